@@ -1,0 +1,114 @@
+"""Bytes to rows of cells: encodings, line ends, comments and delimiters."""
+
+import codecs
+import csv
+import re
+from typing import NamedTuple
+
+from .limits import MAX_COEFFICIENTS, check_count
+
+_MAX_LINE_LENGTH = 1 << 16
+_BYTE_ORDER_MARKS = {
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),  # first: it begins like UTF-16's
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+}
+_PLAIN = {
+    **dict.fromkeys("\u2010\u2011\u2012\u2013\u2212", "-"),
+    **dict.fromkeys("\u00a0\u2009\u202f", " "),
+    **dict.fromkeys("\u201c\u201d", '"'),
+    **dict.fromkeys("\ufeff\u200b\x1a", ""),
+}
+# A spreadsheet's #N/A or #DIV/0! is a bad value, and ##### a column too narrow: not comments.
+_COMMENT = re.compile(r"(?:^|(?<=\s))(?:%|//|#(?!N/A|[A-Z/0]+[!?]|#+[,;\t]))")
+_FRAME_MARK = re.compile(r"[#% \"]*(?:new )?(?:frame|slice)[ :=#]*(?:\d+[:\"]*[,;\t]*)?", re.I)
+_SEP = re.compile(r'"?sep=(.)"?[,;\t ]*', re.I)
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+    after_gap: bool  # a blank line or a frame mark comes before it
+
+
+class Sheet(NamedTuple):
+    rows: list[Row]
+    delimiter: str
+    comment: Row | None  # the last one above the rows, where numpy.savetxt puts its header
+
+
+def split_sheet(data: bytes) -> Sheet:
+    text = _decode(data)
+    if re.search(r"^# name: .*\n# type: ", text[:1024], re.M):
+        raise ValueError("is in Octave's text format; save it again with save -v7 channel.mat H")
+    if text.count("\n") > 2 * MAX_COEFFICIENTS:
+        raise ValueError(f"has more than {2 * MAX_COEFFICIENTS:,} lines; shorten the trace")
+    delimiter, gap, comment = "", False, None
+    lines: list[tuple[int, str, bool]] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if len(line) > _MAX_LINE_LENGTH:
+            raise ValueError(f"line {number} is too long; write a row per AP, a line for each")
+        if not line.strip(' \t,;"') or _FRAME_MARK.fullmatch(line.strip()):
+            gap = True
+        elif not lines and (declared := _SEP.fullmatch(line)):
+            delimiter = declared[1]
+        else:
+            mark = _COMMENT.search(line) if "#" in line or "%" in line or "//" in line else None
+            if (content := line[: mark.start()] if mark else line).strip():
+                lines.append((number, content, gap))
+                gap = False
+            elif not lines:
+                comment = number, line.lstrip("#%/ \t")
+    if not lines:
+        return Sheet([], delimiter, None)
+    # Titles come first, so the last line is the one sure to be data.
+    delimiter = delimiter or _find_delimiter(lines[-1][1])
+    # Refuses the hopeless before splitting it. Pairs and labels take up to four cells a value.
+    check_count(len(lines) * len(_split(*lines[-1][:2], delimiter)) // 4)
+    rows, cells = [], 0
+    for number, line, gap in lines:
+        rows.append(Row(number, _split(number, line, delimiter), gap))
+        cells += len(rows[-1].cells)
+        check_count(cells // 4)
+    heading = comment and Row(comment[0], re.split(r"[,;\s]+", comment[1].strip()), False)
+    return Sheet([row for row in rows if row.cells], delimiter, heading)
+
+
+def _decode(data: bytes) -> str:
+    marked = [name for name, marks in _BYTE_ORDER_MARKS.items() if data.startswith(marks)]
+    if not marked and data[:2].count(0) == 1:
+        marked = ["utf-16-le" if data[0] else "utf-16-be"]
+    try:
+        text = data.decode(marked[0] if marked else "utf-8")
+    except UnicodeDecodeError:
+        # Code pages differ only in names, which are dropped; in a number the damage is refused.
+        text = "\0" if marked else data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    if "\0" in text:
+        raise ValueError("is damaged or not text; save the channel as CSV, .npy or .mat")
+    for odd, plain in _PLAIN.items():
+        text = text.replace(odd, plain)
+    # Python's csv module ends lines in CR CR LF when Windows translates its output.
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _find_delimiter(line: str) -> str:
+    bare = re.sub(r'"[^"]*"', "x", line).strip().removesuffix(";").replace(",\t", ",")
+    return next((delimiter for delimiter in ";\t,|" if delimiter in bare), " ")
+
+
+def _split(number: int, line: str, delimiter: str) -> list[str]:
+    if delimiter != ";":
+        line = line.rstrip().removesuffix(";")  # ends a row in MATLAB
+    if delimiter == " ":
+        line = re.sub(r" ?([+-]) ", r"\1", " ".join(line.split()))  # 1 + 2i is one number
+        line = re.sub(r"\([^()]*\)", lambda brackets: brackets[0].replace(" ", ""), line)
+    if '"' not in line:
+        cells = line.split(delimiter)
+    else:
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except (csv.Error, ValueError):
+            raise ValueError(f"line {number} has broken quotes; remove them") from None
+    cells = [" ".join(cell.split()) for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
