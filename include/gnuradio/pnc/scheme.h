@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/pnc/mapping_table.h>
+#include <gnuradio/pnc/network.h>
+
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace gr::pnc {
+
+/// One scheme on one network: what the access points and the central unit must agree on.
+class scheme
+{
+public:
+    /// Throws std::invalid_argument for an unknown name, a network that the scheme cannot
+    /// serve, or a table that is missing or made for another modulation.
+    scheme(const network& net,
+           const std::string& name,
+           std::shared_ptr<const mapping_table> table = nullptr);
+
+    static std::vector<std::string> names();
+    static bool needs_table(const network& net, const std::string& name);
+
+    const network& net() const { return d_net; }
+    std::string name() const { return names()[d_id]; }
+    /// The place in names(), which stands for the scheme on the backhaul.
+    std::size_t id() const { return d_id; }
+    /// Null unless the scheme needs one.
+    const std::shared_ptr<const mapping_table>& table() const { return d_table; }
+
+private:
+    network d_net;
+    std::size_t d_id;
+    std::shared_ptr<const mapping_table> d_table;
+};
+
+} // namespace gr::pnc

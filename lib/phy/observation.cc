@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "phy/observation.h"
+#include "algebra/require.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace gr::pnc {
+namespace {
+
+// Keeps every square within single precision. False for NaN.
+bool is_moderate(sample x) { return std::abs(x.real()) < 1e15F && std::abs(x.imag()) < 1e15F; }
+
+} // namespace
+
+bool link_state::is_valid(const network& net) const
+{
+    const std::size_t terminals = net.terminals();
+    if (gains.empty() || gains.size() % terminals != 0 || tones(net) > net.symbols()) {
+        return false;
+    }
+    const std::size_t blocks = (net.symbols() + tones(net) - 1) / tones(net);
+    return (drift.empty() || drift.size() == blocks * terminals) && noise >= 0 && noise < 1e30F &&
+           std::all_of(gains.begin(), gains.end(), is_moderate) &&
+           std::all_of(drift.begin(), drift.end(), is_moderate);
+}
+
+float link_state::power(const network& net, int terminal) const
+{
+    float sum = 0;
+    for (std::size_t i = terminal; i < gains.size(); i += net.terminals()) {
+        sum += std::norm(gains[i]);
+    }
+    return sum / float(tones(net));
+}
+
+float link_state::metric_scale(const network& net) const
+{
+    float signal = 0;
+    for (int terminal = 0; terminal < net.terminals(); ++terminal) {
+        signal += power(net, terminal);
+    }
+    return std::sqrt(std::numbers::log2e_v<float> / std::max({ noise, 1e-10F * signal, 1e-36F }));
+}
+
+observation::observation(const network& net,
+                         const constellation& qam,
+                         link_state link,
+                         std::vector<sample> samples)
+    : d_link(std::move(link)), d_samples(std::move(samples))
+{
+    require(d_link.is_valid(net), "the channel state has the wrong size or is not finite");
+    require(d_samples.size() >= net.symbols(), "a frame has ", net.symbols(), " samples, not ",
+            d_samples.size());
+    d_samples.resize(padded(net.symbols()));
+    d_scale = d_link.metric_scale(net);
+    const std::size_t tones = d_link.tones(net);
+    const bool constant = tones == 1 && d_link.drift.empty();
+    const std::size_t symbols = constant ? 1 : net.symbols();
+    const std::size_t terminals = net.terminals();
+    d_row_length = constant ? 1 : padded(symbols);
+    d_coefficients.resize(2 * d_row_length * qam.terms());
+    for (int term = 0; term < qam.terms(); ++term) {
+        const std::size_t terminal = qam.terminal_of(term);
+        float* row = &d_coefficients[2 * d_row_length * term];
+        for (std::size_t first = 0, block = 0; first < symbols; first += tones, ++block) {
+            sample factor = qam.amplitude(term) * d_scale;
+            if (!d_link.drift.empty()) {
+                factor *= d_link.drift[block * terminals + terminal];
+            }
+            for (std::size_t tone = 0; tone < std::min(tones, symbols - first); ++tone) {
+                const sample c = factor * d_link.gains[tone * terminals + terminal];
+                row[first + tone] = c.real();
+                row[d_row_length + first + tone] = c.imag();
+            }
+        }
+    }
+}
+
+} // namespace gr::pnc

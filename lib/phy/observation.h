@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/log_map.h"
+#include "phy/constellation.h"
+
+namespace gr::pnc {
+
+/// One access point's channel over a frame. Terminal l's gain at symbol t is
+/// gains[t % tones][l] * drift[t / tones][l], as on OFDM subcarriers.
+/// One tone and no drift is the constant channel; as many tones as symbols is any channel.
+struct link_state {
+    float noise = 0; ///< complex noise variance
+    std::vector<sample> gains;
+    std::vector<sample> drift; ///< empty stands for ones
+
+    std::size_t tones(const network& net) const { return gains.size() / net.terminals(); }
+    /// Whether the sizes fit the network and every number is finite.
+    bool is_valid(const network& net) const;
+    /// Mean received power of one terminal.
+    float power(const network& net, int terminal) const;
+    /// sqrt(log2(e) / N0). N0 is held within 100 dB of the signal: further down, rounding
+    /// errors would pass for evidence.
+    float metric_scale(const network& net) const;
+};
+
+/// One access point's samples of a frame, with its channel made ready for the demapper.
+class observation
+{
+public:
+    observation() = default;
+    /// Takes net.symbols() samples, or a padded row. Throws if the link is not valid.
+    observation(const network& net,
+                const constellation& qam,
+                link_state link,
+                std::vector<sample> samples);
+
+    const link_state& link() const { return d_link; }
+    /// A padded row.
+    std::span<const sample> samples() const { return d_samples; }
+    antenna_view view() const
+    {
+        return { d_samples.data(), d_coefficients.data(), d_row_length, d_scale };
+    }
+
+private:
+    link_state d_link;
+    std::vector<sample> d_samples;
+    std::vector<float> d_coefficients;
+    std::size_t d_row_length = 1;
+    float d_scale = 0;
+};
+
+} // namespace gr::pnc

@@ -1,0 +1,261 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "schemes/central_unit.h"
+#include "algebra/require.h"
+#include "phy/framing.h"
+
+#include <algorithm>
+
+namespace gr::pnc {
+namespace {
+
+constexpr std::size_t max_early_reports = 1024;
+
+} // namespace
+
+central_unit::central_unit(const scheme& settings, double deadline)
+    : d_settings(settings),
+      d_deadline(deadline),
+      d_half(recipe_of(settings).make_cpu(settings)),
+      d_peers(settings.net().aps()),
+      d_word(settings.net().word_bytes())
+{
+    require(deadline >= 0, "the deadline must be zero or more seconds, not ", deadline);
+}
+
+void central_unit::receive(std::span<const std::uint8_t> data, double now)
+{
+    message in;
+    try {
+        in = parse(d_settings, data);
+        if (in.kind == message::type::request) {
+            throw malformed_message("the central unit takes no requests");
+        }
+    } catch (const malformed_message&) {
+        ++d_counts.bad_messages;
+        throw;
+    }
+    d_counts.backhaul_total_bits += 8 * data.size();
+    if (in.kind == message::type::goodbye) {
+        d_peers[in.ap].live = false;
+        d_peers[in.ap].said_goodbye = true;
+        return;
+    }
+    if (in.kind == message::type::report) {
+        note_report(in);
+    }
+    for (record& reply : in.records) {
+        accept(in.ap, std::move(reply), now);
+    }
+}
+
+void central_unit::note_report(const message& in)
+{
+    peer& from = d_peers[in.ap];
+    if (!from.live || (!from.heard && in.begin > window_frames(d_settings.net()))) {
+        // What it sent before this is not worth waiting for.
+        from.covered = std::max(from.covered, in.begin);
+    }
+    from.live = from.heard = true;
+    from.said_goodbye = false;
+    if (from.early.size() < max_early_reports) {
+        from.early[in.begin] = std::max(from.early[in.begin], in.end);
+    }
+    while (!from.early.empty() && from.early.begin()->first <= from.covered) {
+        from.covered = std::max(from.covered, from.early.begin()->second);
+        from.early.erase(from.early.begin());
+    }
+}
+
+void central_unit::accept(int ap, record&& reply, double now)
+{
+    const network& net = d_settings.net();
+    const std::size_t payload_bits = reply.payload_bits(net);
+    d_counts.backhaul_payload_bits += payload_bits;
+    auto found = d_frames.lower_bound(reply.frame);
+    if (found == d_frames.end() || found->first != reply.frame) {
+        if (reply.round != 0 || reply.frame < d_finished_below ||
+            d_frames.size() >= d_peers.size() * window_frames(net)) {
+            ++d_counts.ignored_records;
+            return;
+        }
+        found = d_frames.try_emplace(found, reply.frame);
+        found->second.state.number = reply.frame;
+        found->second.state.aps.resize(d_peers.size());
+        found->second.since = now;
+    }
+    open_frame& frame = found->second;
+    cpu_frame::link& link = frame.state.aps[ap];
+    const bool expected = reply.round == 0 ? !link.present : ((frame.awaited >> ap) & 1U) != 0;
+    if (frame.finished || reply.round != frame.state.round || !expected) {
+        ++d_counts.ignored_records;
+        return;
+    }
+    frame.awaited &= ~(1U << ap);
+    frame.payload_bits += payload_bits;
+    link.present = learn_words(net, reply, frame.state.known);
+    if (!link.present) {
+        ++d_counts.bad_messages;
+        return;
+    }
+    for (std::size_t i = 0; !reply.words.empty() && i < reply.equations.size(); ++i) {
+        frame.crossed.reserve(net.layers());
+        frame.crossed.push_back({ ap, reply.equations[i] });
+    }
+    link.reply = std::move(reply);
+}
+
+unsigned central_unit::waiting_for(const open_frame& frame) const
+{
+    unsigned aps = 0;
+    for (std::size_t ap = 0; ap < d_peers.size(); ++ap) {
+        const bool due = frame.state.round == 0 ? d_peers[ap].covered <= frame.state.number
+                                                : ((frame.awaited >> ap) & 1U) != 0;
+        aps |= unsigned(due && d_peers[ap].live) << ap;
+    }
+    return aps;
+}
+
+central_unit::output central_unit::advance(double now)
+{
+    std::vector<open_frame*> ready;
+    for (auto& [number, frame] : d_frames) {
+        if (frame.finished) {
+            continue;
+        }
+        const unsigned waiting = waiting_for(frame);
+        if (waiting == 0 || (d_deadline > 0 && now - frame.since > d_deadline)) {
+            for (unsigned late = waiting; late != 0; late &= late - 1) {
+                d_peers[__builtin_ctz(late)].live = false;
+            }
+            ready.push_back(&frame);
+        }
+    }
+    output out;
+    const std::size_t batch = batch_frames(d_settings.net());
+    for (std::size_t first = 0; first < ready.size(); first += batch) {
+        step(std::span(ready).subspan(first, std::min(batch, ready.size() - first)), now, out);
+    }
+
+    const std::uint64_t before = d_finished_below;
+    delivery done;
+    while (!d_frames.empty() && d_frames.begin()->second.finished) {
+        finish(d_frames.extract(d_frames.begin()).mapped(), done);
+    }
+    if (d_frames.empty()) {
+        // Frames that every access point has passed over are dropped.
+        const auto slowest =
+            std::min_element(d_peers.begin(), d_peers.end(), [](const peer& a, const peer& b) {
+                return a.live != b.live ? a.live
+                                        : (a.live ? a.covered < b.covered : a.covered > b.covered);
+            });
+        skip_to(slowest->covered);
+    }
+    if (d_finished_below != before) {
+        done.finished_below = d_finished_below;
+        out.finished = std::move(done);
+        for (int ap = 0; ap < int(d_peers.size()); ++ap) {
+            if (d_peers[ap].heard && !d_peers[ap].said_goodbye) {
+                send({ message::type::request, ap, d_finished_below, 0, {} }, out);
+            }
+        }
+    }
+    return out;
+}
+
+void central_unit::step(std::span<open_frame* const> frames, double now, output& out)
+{
+    std::vector<cpu_frame*> states;
+    for (open_frame* frame : frames) {
+        for (std::size_t ap = 0; ap < d_peers.size(); ++ap) {
+            auto& link = frame->state.aps[ap];
+            link.present = link.present && d_peers[ap].live && ((frame->awaited >> ap) & 1U) == 0;
+        }
+        frame->awaited = 0;
+        frame->since = now;
+        states.push_back(&frame->state);
+    }
+    d_half->step(states);
+    for (int ap = 0; ap < int(d_peers.size()); ++ap) {
+        message requests{ message::type::request, ap, d_finished_below, 0, {} };
+        for (open_frame* frame : frames) {
+            auto& link = frame->state.aps[ap];
+            if (link.request && link.present && frame->state.round < max_round) {
+                link.request->frame = frame->state.number;
+                link.request->round = frame->state.round + 1;
+                const std::size_t payload_bits = link.request->payload_bits(d_settings.net());
+                frame->payload_bits += payload_bits;
+                d_counts.backhaul_payload_bits += payload_bits;
+                frame->awaited |= 1U << ap;
+                requests.records.reserve(frames.size());
+                requests.records.push_back(std::move(*link.request));
+            }
+            link.request.reset();
+            link.reply.reset();
+        }
+        if (!requests.records.empty()) {
+            send(requests, out);
+        }
+    }
+    for (open_frame* frame : frames) {
+        frame->finished = frame->awaited == 0;
+        frame->state.round += frame->finished ? 0 : 1;
+    }
+}
+
+void central_unit::finish(const open_frame& frame, delivery& out)
+{
+    const network& net = d_settings.net();
+    const cpu_frame& state = frame.state;
+    const std::size_t data_bytes = net.word_bytes() - crc_bytes;
+    const std::size_t start = out.packets.size();
+    out.packets.resize(start + net.layers() * data_bytes);
+    unsigned delivered = (1U << net.terminals()) - 1;
+    for (int layer = 0; layer < net.layers(); ++layer) {
+        if (!state.known.span().contains(1U << layer)) {
+            delivered &= ~(1U << (layer / net.bits_per_symbol()));
+        }
+    }
+    for (int layer = 0; layer < net.layers(); ++layer) {
+        if (((delivered >> (layer / net.bits_per_symbol())) & 1U) != 0) {
+            state.known.word_of(1U << layer, d_word);
+            read_word(state.number, layer, d_word,
+                      std::span(out.packets).subspan(start + layer * data_bytes, data_bytes));
+        }
+    }
+    out.frames.push_back(state.number);
+    out.delivered.push_back(std::uint16_t(delivered));
+    out.equations = frame.crossed;
+
+    skip_to(state.number);
+    ++d_finished_below;
+    ++d_counts.frames;
+    d_counts.user_bits += net.user_bits();
+    d_counts.outages += state.known.rank() < net.layers() ? 1 : 0;
+    d_counts.packets += __builtin_popcount(delivered);
+    d_counts.round_trips += state.round;
+    d_counts.peak_round_trips = std::max<std::uint64_t>(d_counts.peak_round_trips, state.round);
+    d_counts.peak_payload_bits = std::max(d_counts.peak_payload_bits, frame.payload_bits);
+}
+
+void central_unit::skip_to(std::uint64_t frame)
+{
+    if (frame > d_finished_below) {
+        d_counts.frames += frame - d_finished_below;
+        d_counts.dropped += frame - d_finished_below;
+        d_finished_below = frame;
+    }
+}
+
+void central_unit::send(const message& content, output& out)
+{
+    d_counts.backhaul_total_bits +=
+        8 * out.messages.emplace_back(content.ap, serialise(d_settings, content)).second.size();
+}
+
+bool central_unit::ended() const
+{
+    return d_frames.empty() && std::all_of(d_peers.begin(), d_peers.end(),
+                                           [](const peer& p) { return p.said_goodbye; });
+}
+
+} // namespace gr::pnc

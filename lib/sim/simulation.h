@@ -1,0 +1,43 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "schemes/central_unit.h"
+#include <gnuradio/pnc/fading.h>
+
+namespace gr::pnc {
+
+/// Everything between the terminals' symbols and the access points' observations.
+class air_interface
+{
+public:
+    virtual ~air_interface() = default;
+    /// `sent` has a padded row for each terminal. Appends what each access point makes of
+    /// the frame to heard[ap], or nothing where it misses the frame. The result must depend
+    /// on the frame number alone, not on the frames carried before.
+    virtual void carry(std::uint64_t frame,
+                       std::span<const sample> sent,
+                       std::span<std::vector<ap_frame>> heard) = 0;
+};
+
+/// The paper's model: flat block fading, perfect timing and a known channel.
+std::unique_ptr<air_interface> make_ideal_air(const network& net,
+                                              std::shared_ptr<const fading> channel,
+                                              double snr_db,
+                                              std::uint64_t seed);
+
+struct simulation_result {
+    statistics counts;
+    std::uint64_t undetected_errors = 0;
+};
+
+/// Runs frames of random data through the same nodes and messages as a flowgraph does.
+simulation_result simulate(const scheme& settings,
+                           air_interface& air,
+                           std::uint64_t seed,
+                           std::uint64_t first,
+                           std::uint64_t count);
+
+/// How many delivered packets differ from what random sources with this seed sent.
+std::uint64_t count_wrong_packets(const network& net, std::uint64_t seed, const delivery& done);
+
+} // namespace gr::pnc
