@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The signal path piece by piece, for pictures, tests and benchmarks.
+#include "algebra/require.h"
+#include "arrays.h"
+#include "kernels/signal.h"
+#include "kernels/viterbi.h"
+#include "phy/demapper.h"
+#include "phy/framing.h"
+#include "phy/transmitter.h"
+
+namespace gr::pnc::bindings {
+namespace {
+
+using known_words = std::vector<std::pair<equation, py::bytes>>;
+
+void check_word(const network& net, const py::bytes& word)
+{
+    require(span_of(word).size() == net.word_bytes(), "a word has ", net.word_bytes(), " bytes");
+}
+
+/// One padded row for each of `wanted`; the view lasts until the demapper's next call.
+py::array llrs(const py::object& self,
+               const network& net,
+               const std::vector<const observation*>& antennas,
+               const std::vector<equation>& wanted,
+               const known_words& words)
+{
+    decoded_equations known;
+    for (const auto& [g, word] : words) {
+        check_word(net, word);
+        require(g >> net.layers() == 0, "an equation names layers that do not exist");
+        known.add(g, span_of(word));
+    }
+    for (const equation g : wanted) {
+        require(g >> net.layers() == 0, "an equation names layers that do not exist");
+    }
+    std::vector<observation> copies;
+    for (std::size_t i = 0; antennas.size() > 1 && i < antennas.size(); ++i) {
+        copies.push_back(*antennas[i]);
+    }
+    const auto rows = self.cast<demapper&>().llrs(
+        antennas.size() == 1 ? std::span(antennas[0], 1) : std::span<const observation>(copies),
+        wanted, known);
+    return array<float>({ wanted.size(), padded(net.symbols()) }, rows.data(), self);
+}
+
+void bind_code(py::module_& m)
+{
+    py::class_<channel_code>(m, "Code")
+        .def(py::init([](const network& net) { return make_code(net.layer_bits()); }))
+        .def("encode",
+             [](const channel_code& code, const network& net, const py::bytes& word) {
+                 check_word(net, word);
+                 std::vector<std::uint8_t> coded(packed_bytes(code.coded_bits()));
+                 code.encode(span_of(word), coded);
+                 return array_of(coded);
+             })
+        .def("decode", [](channel_code& code, const network& net, const array<soft_bit>& soft) {
+            const std::size_t count = soft.size() / padded(code.coded_bits());
+            array<std::uint8_t> words({ count, net.word_bytes() });
+            code.decode(span_of(soft), { words.mutable_data(), count * net.word_bytes() });
+            return words;
+        });
+    m.def("quantise_llrs", [](const array<float>& values) {
+        std::vector<soft_bit> soft(values.size());
+        quantise_llrs(span_of(values), soft);
+        return array_of(soft);
+    });
+}
+
+void bind_framing(py::module_& m)
+{
+    m.def("make_word", [](std::uint64_t frame, int layer, const py::bytes& data) {
+        require(layer >= 0 && layer < max_layers, "there is no layer ", layer);
+        std::vector<std::uint8_t> word(span_of(data).size() + crc_bytes);
+        make_word(frame, layer, span_of(data), word);
+        return bytes_of(word);
+    });
+    m.def("word_is_valid", [](std::uint64_t frame, equation g, const py::bytes& word) {
+        return span_of(word).size() > crc_bytes && word_is_valid(frame, g, span_of(word));
+    });
+    m.def("random_packet",
+          [](const network& net, std::uint64_t seed, std::uint64_t frame, int terminal) {
+              std::vector<std::uint8_t> packet(net.packet_bytes());
+              random_packet(seed, frame, terminal, packet);
+              return bytes_of(packet);
+          });
+    m.def("transmit",
+          [](const network& net, std::uint64_t frame, int terminal, const py::bytes& packet) {
+              std::vector<sample> symbols(padded(net.symbols()));
+              transmitter(net).send(frame, terminal, span_of(packet), symbols);
+              return array_of(std::span(symbols).first(net.symbols()));
+          });
+}
+
+} // namespace
+
+void bind_phy(py::module_& m)
+{
+    bind_code(m);
+    bind_framing(m);
+    py::class_<link_state>(m, "Link").def(
+        py::init([](const network& net, float noise, const array<sample>& gains,
+                    const array<sample>& drift) {
+            link_state link{ noise, vector_of(gains), vector_of(drift) };
+            require(link.is_valid(net), "the channel state has the wrong size or is not finite");
+            return link;
+        }),
+        "network"_a, "noise"_a, "gains"_a, "drift"_a = py::tuple());
+    py::class_<observation>(m, "Observation")
+        .def(py::init([](const network& net, const link_state& link, const array<sample>& samples) {
+            return observation(net, constellation(net), link, vector_of(samples));
+        }));
+    py::class_<demapper>(m, "Demapper").def(py::init<const network&>()).def("llrs", &llrs);
+    m.def("superimpose", [](const network& net, const array<sample>& gains) {
+        require(gains.size() == net.terminals(), "there must be one gain for each terminal");
+        return array_of(constellation(net).superimpose(span_of(gains)));
+    });
+    m.def("gaussian_noise",
+          [](std::uint64_t seed, std::uint64_t frame, std::uint32_t role, std::size_t count) {
+              std::vector<sample> noise(padded(count));
+              gaussian_noise({ seed, frame, role }, 1, noise);
+              return array_of(std::span(noise).first(count));
+          });
+}
+
+} // namespace gr::pnc::bindings
