@@ -10,7 +10,7 @@ if(NOT PYTHON_EXECUTABLE)
     set(PYTHON_EXECUTABLE ${found} CACHE FILEPATH "The Python that imports gnuradio")
 endif()
 
-find_package(Gnuradio 3.10 REQUIRED)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
 find_package(hwy 1.0 REQUIRED CONFIG)
 find_package(ZLIB REQUIRED)
 

@@ -16,7 +16,8 @@ add_library(gnuradio-pnc SHARED ${block_sources})
 target_include_directories(gnuradio-pnc PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(gnuradio-pnc PUBLIC gnuradio::gnuradio-runtime PRIVATE pnc-core)
+target_link_libraries(gnuradio-pnc PUBLIC gnuradio::gnuradio-runtime
+    PRIVATE pnc-core gnuradio::gnuradio-fft Volk::volk)
 target_link_options(gnuradio-pnc PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:-Bsymbolic-functions>)
 
 install(TARGETS gnuradio-pnc LIBRARY DESTINATION ${PNC_LIBRARY_DIR})

@@ -1,9 +1,29 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Physical-layer network coding for network MIMO. docs/python.md is the guide."""
 
-from ._native import Network
+from ._native import Network, ap_mapper, cpu_decoder
+from .backhaul import Backhaul, backhaul_ap, backhaul_cpu
+from .blocks import error_counter, fading_channel, qam_source
 from .channel import Channel
 from .scheme import SCHEMES, Scheme
 from .table import Table, build_table
+from .transfer import file_receiver, file_sender
 
-__all__ = ["SCHEMES", "Channel", "Network", "Scheme", "Table", "build_table"]
+__all__ = [
+    "SCHEMES",
+    "Backhaul",
+    "Channel",
+    "Network",
+    "Scheme",
+    "Table",
+    "ap_mapper",
+    "backhaul_ap",
+    "backhaul_cpu",
+    "build_table",
+    "cpu_decoder",
+    "error_counter",
+    "fading_channel",
+    "file_receiver",
+    "file_sender",
+    "qam_source",
+]

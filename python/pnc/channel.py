@@ -52,7 +52,7 @@ class Channel:
                 f"the mean gains have shape {gains.shape}; give {shape[0]} rows (aps) "
                 f"of {shape[1]} (terminals)"
             )
-        return 10 ** (np.minimum(gains.ravel(), 300) / 10)
+        return np.asarray(10 ** (np.minimum(gains.ravel(), 300) / 10))
 
     def _loaded(self, network: Network) -> "Channel":
         """A copy that depends on no file, so that it can go to other computers."""

@@ -1,4 +1,61 @@
-#include <pybind11/pybind11.h>
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/messages.h"
+#include "counts.h"
+#include <gnuradio/pnc/ap_mapper.h>
+#include <gnuradio/pnc/cpu_decoder.h>
+#include <gnuradio/pnc/error_counter.h>
+#include <gnuradio/pnc/fading_channel.h>
+#include <gnuradio/pnc/qam_source.h>
+
 namespace gr::pnc::bindings {
-void bind_blocks(pybind11::module_&) {}
+namespace {
+
+template <class Block>
+using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+/// PMT's own bindings pass a vector as a list, one Python object for each byte.
+void bind_messages(py::module_& m)
+{
+    m.def("to_pdu", [](const py::bytes& data) { return make_pdu(span_of(data)); });
+    m.def("from_pdu", [](const pmt::pmt_t& message) { return bytes_of(bytes_in(message)); });
+    m.def("to_delivery", [](const network& net, const pmt::pmt_t& message) -> py::object {
+        const auto done = to_delivery(net, message);
+        if (!done) {
+            return py::none();
+        }
+        return py::make_tuple(done->finished_below, done->delivered, bytes_of(done->packets));
+    });
+}
+
+} // namespace
+
+void bind_blocks(py::module_& m)
+{
+    bind_messages(m);
+    block_class<qam_source>(m, "qam_source").def(py::init(&qam_source::make));
+    block_class<fading_channel>(m, "fading_channel")
+        .def(py::init([](const network& net, double snr_db, std::shared_ptr<fading> channel,
+                         std::uint64_t seed) {
+            return fading_channel::make(net, snr_db, std::move(channel), seed);
+        }))
+        .def("set_snr_db", &fading_channel::set_snr_db, "snr_db"_a)
+        .def("_set_fading", [](fading_channel& block, std::shared_ptr<fading> channel) {
+            block.set_fading(std::move(channel));
+        });
+    block_class<ap_mapper>(m, "ap_mapper",
+                           "One access point: tagged frames in, backhaul messages out.")
+        .def(py::init(&ap_mapper::make), "scheme"_a, "index"_a, "live"_a = false)
+        .def("reported_frames", &ap_mapper::reported_frames)
+        .def("dropped_frames", &ap_mapper::dropped_frames)
+        .def("bad_messages", &ap_mapper::bad_messages);
+    block_class<cpu_decoder>(m, "cpu_decoder",
+                             "The central unit: backhaul messages in, packets out.")
+        .def(py::init(&cpu_decoder::make), "scheme"_a, "deadline"_a = 0.0)
+        .def("counts", [](const cpu_decoder& block) { return dict_of(block.counts()); });
+    block_class<error_counter>(m, "error_counter")
+        .def(py::init(&error_counter::make))
+        .def("packets", &error_counter::packets)
+        .def("undetected_errors", &error_counter::undetected_errors);
+}
+
 } // namespace gr::pnc::bindings

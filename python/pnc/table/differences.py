@@ -49,7 +49,7 @@ class Differences:
         a_re, a_im = self.re[used, None], self.im[used, None]
         b_re, b_im = a_re.T, a_im.T
         p, q = -(a_re * b_re + a_im * b_im), a_re * b_im - a_im * b_re
-        ratios = lowest_terms(p, q, np.broadcast_to(b_re**2 + b_im**2, p.shape))
+        ratios = lowest_terms(*np.broadcast_arrays(p, q, b_re**2 + b_im**2))
         return [(p, q, r) for p, q, r in np.unique(ratios.reshape(-1, 3), axis=0).tolist()]
 
     def least_distances(self, state: Ratio) -> tuple[Ints, float]:

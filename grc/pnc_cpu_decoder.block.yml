@@ -1,0 +1,38 @@
+id: pnc_cpu_decoder
+label: PNC CPU Decoder
+category: '[PNC]/Central unit'
+flags: [python]
+
+parameters:
+- {id: scheme, label: Scheme, dtype: raw, default: scheme, hide: part}
+- {id: deadline, label: Deadline (s), dtype: real, default: '0'}
+
+inputs:
+- {domain: message, id: from_aps}
+
+outputs:
+- {domain: message, id: to_aps}
+- {domain: message, id: frames, optional: true}
+- {domain: message, id: stats, optional: true}
+- domain: message
+  id: packets
+  optional: true
+  multiplicity: ${ scheme.network.terminals if scheme else 2 }
+
+asserts:
+- ${ deadline >= 0 }
+
+templates:
+  imports: from gnuradio import pnc
+  make: pnc.cpu_decoder(${scheme}, ${deadline})
+
+documentation: |-
+  The central unit. It chooses the equations, asks the access points for them, and solves for each terminal's packet. It ends when all access points have.
+
+  frames: finished frames in batches, for the error counter and the file receiver.
+  stats: a dictionary of counts and the equations in use, ten times a second.
+  packets: a PDU for each delivered packet of that terminal.
+
+  Deadline: go on without an access point that keeps a frame waiting this long. 0 waits for ever, which suits a simulation.
+
+file_format: 1

@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "algebra/require.h"
+#include "blocks/messages.h"
+#include "blocks/streams.h"
+#include "phy/framing.h"
+#include "phy/transmitter.h"
+#include <gnuradio/pnc/qam_source.h>
+
+#include <deque>
+
+namespace gr::pnc {
+namespace {
+
+constexpr std::size_t max_queued_bytes = std::size_t(64) << 20;
+
+class qam_source_impl : public qam_source
+{
+public:
+    qam_source_impl(const network& net,
+                    int terminal,
+                    const std::string& data,
+                    std::uint64_t seed,
+                    std::uint64_t frames)
+        : gr::block("qam_source",
+                    data == "bytes" ? io_signature::make(1, 1, 1) : io_signature::make(0, 0, 0),
+                    io_signature::make(1, 1, sizeof(sample))),
+          d_net(net),
+          d_terminal(terminal),
+          d_random(data == "random"),
+          d_seed(seed),
+          d_end(frames == 0 ? max_frame_number : frames),
+          d_transmitter(net),
+          d_packet(net.packet_bytes()),
+          d_symbols(padded(net.symbols()))
+    {
+        require(terminal >= 0 && terminal < net.terminals(),
+                "the terminal's index must be from 0 to ", net.terminals() - 1, ", not ", terminal);
+        require(d_random || data == "bytes" || data == "pdu",
+                "data must be random, bytes or pdu, not '", data, "'");
+        set_output_multiple(int(net.symbols()));
+        set_relative_rate(net.symbols(), net.packet_bytes());
+        set_min_output_buffer(0, batch_buffer_items(net));
+        set_tag_propagation_policy(TPP_DONT);
+        message_port_register_in(d_port);
+        if (data == "pdu") {
+            set_msg_handler(d_port, [this](const pmt::pmt_t& pdu) { queue(pdu); });
+        }
+    }
+
+    void forecast(int /*noutput_items*/, gr_vector_int& required) override
+    {
+        if (!required.empty()) {
+            required[0] = input_ends_within(*this, 0, d_packet.size()) ? 1 : int(d_packet.size());
+        }
+    }
+
+    int general_work(int noutput_items,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& inputs,
+                     gr_vector_void_star& outputs) override
+    {
+        if (d_frame == d_end) {
+            return WORK_DONE;
+        }
+        std::span<const std::uint8_t> stream;
+        if (!inputs.empty()) {
+            stream = { static_cast<const std::uint8_t*>(inputs[0]), std::size_t(ninput_items[0]) };
+        }
+        const bool last = !inputs.empty() && input_ends_within(*this, 0, stream.size());
+        std::size_t produced = 0;
+        for (; produced < std::size_t(noutput_items) && d_frame < d_end;
+             produced += d_net.symbols()) {
+            if (d_random) {
+                random_packet(d_seed, d_frame, d_terminal, d_packet);
+            } else if (inputs.empty() ? !take_queued() : !take(stream, last)) {
+                break;
+            }
+            d_transmitter.send(d_frame, d_terminal, d_packet, d_symbols);
+            std::copy_n(d_symbols.data(), d_net.symbols(),
+                        static_cast<sample*>(outputs[0]) + produced);
+            add_item_tag(0, nitems_written(0) + produced, d_keys.frame,
+                         pmt::from_uint64(d_frame++));
+        }
+        if (!inputs.empty()) {
+            consume(0, ninput_items[0] - int(stream.size()));
+        }
+        return int(produced);
+    }
+
+private:
+    /// Moves a packet from the front of `data`; a short one only if no more will follow.
+    bool take(std::span<const std::uint8_t>& data, bool last)
+    {
+        const std::size_t size = std::min(data.size(), d_packet.size());
+        if (size == 0 || (size < d_packet.size() && !last)) {
+            return false;
+        }
+        std::fill(std::copy_n(data.begin(), size, d_packet.begin()), d_packet.end(), 0);
+        data = data.subspan(size);
+        return true;
+    }
+
+    bool take_queued()
+    {
+        // The news that the sender is done can overtake its last PDU.
+        while (d_pdus.empty() && has_msg_handler(d_port) && !empty_p(d_port)) {
+            queue(delete_head_nowait(d_port));
+        }
+        if (d_pdus.empty()) {
+            return false;
+        }
+        take(d_pdus.front().second, true);
+        d_queued_bytes -= d_packet.size();
+        if (d_pdus.front().second.empty()) {
+            d_pdus.pop_front();
+        }
+        return true;
+    }
+
+    void queue(const pmt::pmt_t& pdu)
+    {
+        const auto data = bytes_in(pdu);
+        const std::size_t size =
+            (data.size() + d_packet.size() - 1) / d_packet.size() * d_packet.size();
+        if (data.empty()) {
+            d_faults.warn(*d_logger, "dropping messages that are empty or are not PDUs of bytes");
+        } else if (d_queued_bytes + size > max_queued_bytes) {
+            d_faults.warn(*d_logger, "dropping PDUs: more than 64 MiB would be waiting");
+        } else {
+            d_pdus.emplace_back(pdu, data);
+            d_queued_bytes += size;
+        }
+    }
+
+    network d_net;
+    int d_terminal;
+    bool d_random;
+    std::uint64_t d_seed;
+    std::uint64_t d_end;
+    std::uint64_t d_frame = 0;
+    transmitter d_transmitter;
+    bytes d_packet;
+    std::vector<sample> d_symbols;
+    std::deque<std::pair<pmt::pmt_t, std::span<const std::uint8_t>>> d_pdus; // with what is left
+    std::size_t d_queued_bytes = 0;
+    pmt::pmt_t d_port = pmt::mp("pdus");
+    tag_keys d_keys;
+    fault_log d_faults;
+};
+
+} // namespace
+
+qam_source::sptr qam_source::make(const network& net,
+                                  int terminal,
+                                  const std::string& data,
+                                  std::uint64_t seed,
+                                  std::uint64_t frames)
+{
+    return gnuradio::make_block_sptr<qam_source_impl>(net, terminal, data, seed, frames);
+}
+
+} // namespace gr::pnc

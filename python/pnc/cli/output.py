@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What commands print. Results go to standard output, progress and logs to standard error."""
+
+import json
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from .._native import Network
+from ..study.measures import ebn0_db, interval
+
+_SECONDS_BETWEEN_LINES = 2.0
+
+
+def print_json(result: Mapping[str, Any]) -> None:
+    print(json.dumps(result, indent=2, allow_nan=False))
+
+
+def shown(text: object) -> str:
+    """Users' text with what a terminal would act on spelt out."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
+
+
+def describe(network: Network) -> str:
+    modulation = "BPSK" if network.qam == 2 else f"{network.qam}QAM"
+    return f"{network.terminals} terminals, {network.aps} APs, {modulation}"
+
+
+def describe_snr(network: Network, snr_db: float) -> str:
+    return f"SNR {snr_db:g} dB (Eb/N0 {ebn0_db(network, snr_db):.1f} dB)"
+
+
+def summary_lines(network: Network, counts: Mapping[str, Any]) -> list[str]:
+    """For the counts of a central unit, with `seconds` and perhaps `undetected_errors`."""
+    frames, outages, dropped = counts["frames"], counts["outages"], counts["dropped"]
+    lines = [
+        f"frames    {frames}: {frames - outages - dropped} delivered, {outages} in outage, "
+        f"{dropped} dropped"
+    ]
+    if counts["user_bits"]:
+        low, high = interval(outages + dropped, frames)
+        bits, seconds = counts["user_bits"], counts["seconds"]
+        lines += [
+            f"outage    {(outages + dropped) / frames:.3g} (95%: {low:.3g} to {high:.3g})",
+            f"backhaul  {counts['backhaul_payload_bits'] / bits:.3f} times the user bits as "
+            f"payload, {counts['backhaul_total_bits'] / bits:.3f} in total",
+            f"speed     {frames / seconds:.0f} frames/s, "
+            f"{frames * network.symbols / seconds / 1e6:.2f} Msymbols/s, in {seconds:.2f} s",
+        ]
+    if "undetected_errors" in counts:
+        lines.append(f"errors    {counts['undetected_errors']} undetected")
+    return lines
+
+
+@contextmanager
+def logs_to_stderr() -> Iterator[None]:
+    """GNU Radio logs to standard output, which is for results."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[float, Mapping[str, int]], None]]:
+    """Yields a function that shows a share done and counts: a bar, or in a log, lines."""
+
+    def text(counts: Mapping[str, int]) -> str:
+        return f"{counts['frames']} frames, {counts['outages']} in outage"
+
+    if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import Progress
+
+        with Progress(console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task("", total=1)
+            yield lambda share, counts: bar.update(task, completed=share, description=text(counts))
+        return
+    last = time.monotonic()
+
+    def line(share: float, counts: Mapping[str, int]) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
+            last = time.monotonic()
+            print(f"{share:4.0%}  {text(counts)}", file=sys.stderr, flush=True)
+
+    yield line
