@@ -13,6 +13,7 @@ endif()
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
 find_package(hwy 1.0 REQUIRED CONFIG)
 find_package(ZLIB REQUIRED)
+find_package(FFTW3f REQUIRED) # with the module that GNU Radio installs
 
 # Another pybind11 compiles, then fails at import with an unknown base type.
 get_filename_component(gnuradio_prefix ${Gnuradio_DIR}/../../.. ABSOLUTE)

@@ -5,7 +5,7 @@ list(FILTER core_sources EXCLUDE REGEX "/lib/blocks/[^/]*$")
 add_library(pnc-core OBJECT ${core_sources})
 set_target_properties(pnc-core PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(pnc-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
-target_link_libraries(pnc-core PUBLIC hwy::hwy ZLIB::ZLIB)
+target_link_libraries(pnc-core PUBLIC hwy::hwy ZLIB::ZLIB fftw3f::fftw3f)
 # The kernels keep vectors in arrays, which vectors of unknown length do not allow.
 target_compile_definitions(pnc-core PRIVATE
     "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")

@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "ofdm/numerology.h"
+
+#include <optional>
+#include <span>
+
+namespace gr::pnc::ofdm {
+
+struct preamble_guess {
+    std::size_t start; ///< to within about a prefix
+    double frequency;  ///< radians a sample, modulo two subcarriers
+};
+
+/// Finds stretches that repeat with the preamble's period. It measures a correlation
+/// coefficient, so gain and DC offset play no part, and any one terminal is enough.
+/// Tries starts from `from` on, in steps of `detector_step`, and leaves `from` at the guess, or
+/// at the first start that it needs more samples to judge.
+std::optional<preamble_guess> find_preamble(std::span<const sample> samples, std::size_t& from);
+
+constexpr std::size_t detector_step = 8;
+
+} // namespace gr::pnc::ofdm

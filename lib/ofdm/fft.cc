@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdm/fft.h"
+
+#include <fftw3.h>
+
+namespace gr::pnc::ofdm {
+namespace {
+
+fftwf_complex* raw(const fft_row& row)
+{
+    return reinterpret_cast<fftwf_complex*>(const_cast<sample*>(row.data()));
+}
+
+struct plans {
+    fftwf_plan forward;
+    fftwf_plan inverse;
+};
+
+const plans& the_plans()
+{
+    // Estimated, not measured: a timed choice would round differently from run to run.
+    static const plans made = [] {
+        fft_row in{};
+        fft_row out{};
+        return plans{ fftwf_plan_dft_1d(fft_size, raw(in), raw(out), FFTW_FORWARD, FFTW_ESTIMATE),
+                      fftwf_plan_dft_1d(fft_size, raw(in), raw(out), FFTW_BACKWARD,
+                                        FFTW_ESTIMATE) };
+    }();
+    return made;
+}
+
+fft_row transform(fftwf_plan plan, const fft_row& in)
+{
+    fft_row out;
+    fftwf_execute_dft(plan, raw(in), raw(out));
+    return out;
+}
+
+} // namespace
+
+void prepare_fft() { the_plans(); }
+
+fft_row forward_fft(const fft_row& samples) { return transform(the_plans().forward, samples); }
+
+fft_row inverse_fft(const fft_row& bins) { return transform(the_plans().inverse, bins); }
+
+fft_row synthesise(const tone_row& tones)
+{
+    fft_row bins{};
+    for (int tone = 0; tone < used_tones; ++tone) {
+        bins[bin_of(subcarrier_of(tone))] = tones[tone];
+    }
+    return inverse_fft(bins);
+}
+
+} // namespace gr::pnc::ofdm

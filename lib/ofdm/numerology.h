@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/buffers.h"
+
+#include <array>
+#include <numbers>
+
+namespace gr::pnc::ofdm {
+
+constexpr int fft_size = 64;
+constexpr int prefix = 16;
+constexpr int symbol_samples = fft_size + prefix;
+constexpr int used_tones = 52;
+constexpr int pilot_tones = 4;
+constexpr int data_tones = used_tones - pilot_tones;
+constexpr int preamble_period = 32;
+constexpr int preamble_samples = 5 * preamble_period;
+constexpr double turn = 2 * std::numbers::pi;
+
+/// One value for each used subcarrier, from the lowest frequency up.
+using tone_row = std::array<sample, used_tones>;
+
+/// From -26 to 26, without DC.
+constexpr int subcarrier_of(int tone) { return tone - used_tones / 2 + (tone >= used_tones / 2); }
+constexpr int bin_of(int subcarrier) { return subcarrier & (fft_size - 1); }
+
+/// The tones of subcarriers -21, -7, 7 and 21.
+constexpr std::array<int, pilot_tones> pilot_places = { 5, 19, 32, 46 };
+
+/// The tone of each data symbol of a block. Neighbours in a codeword lie far apart in
+/// frequency, so that a notch does not wipe out a run of them.
+constexpr auto data_places = [] {
+    std::array<int, data_tones> places{};
+    for (int i = 0; i < data_tones; ++i) {
+        int tone = i * 19 % data_tones;
+        for (const int pilot : pilot_places) {
+            tone += tone >= pilot ? 1 : 0;
+        }
+        places[i] = tone;
+    }
+    return places;
+}();
+
+/// a b and a conj(b), without the checks for infinity that keep loops from vectorising.
+template <class T>
+std::complex<T> times(std::complex<T> a, std::complex<T> b)
+{
+    return { a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real() };
+}
+
+template <class T>
+std::complex<T> times_conj(std::complex<T> a, std::complex<T> b)
+{
+    return { a.real() * b.real() + a.imag() * b.imag(), a.imag() * b.real() - a.real() * b.imag() };
+}
+
+inline sample phasor(double angle)
+{
+    return std::polar(1.0F, float(std::abs(angle) < turn ? angle : std::fmod(angle, turn)));
+}
+
+/// exp(j slope k) on each subcarrier k.
+inline tone_row phase_ramp(double slope)
+{
+    tone_row ramp;
+    const std::complex<double> step = std::polar(1.0, slope);
+    std::complex<double> value = 1;
+    for (int i = 0; i < used_tones / 2; ++i) {
+        value = times(value, step);
+        ramp[used_tones / 2 + i] = sample(value);
+        ramp[used_tones / 2 - 1 - i] = std::conj(sample(value));
+    }
+    return ramp;
+}
+
+inline void multiply(tone_row& row, const tone_row& factors)
+{
+    for (int tone = 0; tone < used_tones; ++tone) {
+        row[tone] = times(row[tone], factors[tone]);
+    }
+}
+
+inline float energy(const tone_row& row)
+{
+    float sum = 0;
+    for (const sample value : row) {
+        sum += std::norm(value);
+    }
+    return sum;
+}
+
+} // namespace gr::pnc::ofdm

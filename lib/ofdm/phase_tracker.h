@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "ofdm/numerology.h"
+
+#include <span>
+#include <vector>
+
+namespace gr::pnc::ofdm {
+
+/// What one symbol's known cells say of one terminal's phase.
+struct phase_evidence {
+    sample match;     ///< sum of y conj(h x)
+    float energy = 0; ///< sum of |h x|^2; zero where the terminal had no cell
+};
+
+/// Follows one terminal's phase through a burst, with a Kalman smoother of phase and frequency.
+/// The phase may also walk at random. How fast is chosen by likelihood, so clean oscillators
+/// get a straight line. The phase must start within a radian of zero.
+class phase_tracker
+{
+public:
+    /// Writes exp(j phase) for each symbol, and returns the mean frequency in radians a symbol.
+    double track(std::span<const phase_evidence> evidence, float noise, std::span<sample> phasors);
+
+private:
+    struct state {
+        double phase, frequency;
+        double pp, pf, ff; // covariance
+    };
+    struct step {
+        double measured, precision; // unwrapped
+        state predicted;
+        double innovation, weight; // weight: the inverse of the innovation's variance
+    };
+    static void advance(state& now, step& taken, double walk);
+    double filter(double walk);
+
+    std::vector<step> d_steps;
+};
+
+} // namespace gr::pnc::ofdm

@@ -1,0 +1,244 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdm/radio_channel.h"
+#include "algebra/require.h"
+#include "kernels/signal.h"
+#include "ofdm/detector.h"
+#include "sim/air.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::pnc::ofdm {
+namespace {
+
+constexpr std::uint32_t timing_role = 8;
+constexpr int half_filter = 14;
+constexpr int longest_delay = 32;
+constexpr double widest_ppm = 100;
+// Room in a slot for the filters, the delays, the clock and the receiver's look ahead.
+constexpr std::size_t lead = 32;
+constexpr std::size_t tail = 128;
+// Zeros around the superimposed bursts, for the resampler to read.
+constexpr std::size_t margin = 256;
+
+/// A windowed sinc that delays by `half_filter - 1 + fraction`.
+std::array<float, 2 * half_filter> delay_filter(double fraction)
+{
+    std::array<float, 2 * half_filter> taps{};
+    const double sine = std::sin(std::numbers::pi * fraction) / std::numbers::pi;
+    for (int i = 0; i < 2 * half_filter; ++i) {
+        const int whole = i - (half_filter - 1);
+        const double x = whole - fraction;
+        const double window = 1 - x * x / (half_filter * half_filter);
+        const double sinc = std::abs(x) < 1e-9 ? 1 : (whole % 2 == 0 ? -sine : sine) / x;
+        taps[i] = float(sinc * window * window * window * window);
+    }
+    return taps;
+}
+
+void mix(std::span<sample> samples, double frequency, double phase)
+{
+    std::array<sample, 32> steps;
+    for (std::size_t n = 0; n < steps.size(); ++n) {
+        steps[n] = phasor(frequency * double(n));
+    }
+    for (std::size_t first = 0; first < samples.size(); first += steps.size()) {
+        const sample start = phasor(phase + frequency * double(first));
+        for (std::size_t n = 0; n < steps.size(); ++n) {
+            samples[first + n] = times(samples[first + n], times(start, steps[n]));
+        }
+    }
+}
+
+/// From 0 for the first of `count` to 1 for the last.
+double place(int index, int count) { return count > 1 ? double(index) / (count - 1) : 0; }
+
+} // namespace
+
+void check(const ofdm_impairments& flaws)
+{
+    const auto within = [](double value, double least, double most, const char* what) {
+        require(value >= least && value <= most, what, " must be from ", least, " to ", most,
+                ", not ", value);
+    };
+    within(flaws.clock_ppm, -widest_ppm, widest_ppm, "the clock offset in ppm");
+    within(flaws.carrier_ratio, 0, 1e6, "the carrier frequency over the sample rate");
+    within(flaws.terminal_offset, -0.5, 0.5, "the terminals' offset in subcarrier spacings");
+    within(flaws.misalignment, 0, longest_delay, "the misalignment in samples");
+    within(flaws.delay_spread, 0, longest_delay, "the delay spread in samples");
+    within(flaws.gap, 0, 100000, "the gap in samples");
+    within(flaws.dc_offset, 0, 1000, "the DC offset");
+    within(flaws.adc_bits == 0 ? 2 : flaws.adc_bits, 2, 16, "the ADC's bits, unless 0,");
+    within(flaws.gain_range_db, 0, 200, "the gain range in dB");
+}
+
+radio_channel::radio_channel(const network& net,
+                             std::shared_ptr<const fading> channel,
+                             double snr_db,
+                             std::uint64_t seed,
+                             const ofdm_impairments& flaws)
+    : d_net(net),
+      d_channel(std::move(channel)),
+      d_noise(noise_variance(snr_db)),
+      d_seed(seed),
+      d_flaws(flaws),
+      d_burst(layout(net).samples()),
+      d_sent(net.terminals())
+{
+    check(flaws);
+    require(d_channel != nullptr, "the OFDM channel needs its fading");
+    d_channel->check_fits(net);
+    d_slot = padded(lead + d_burst + flaws.gap + tail);
+    static_assert(padded(1) % detector_step == 0, "every slot must meet the detector alike");
+    d_paths.resize(flaws.delay_spread + 1);
+    // Like a radio's, the gain is set once, and does not follow the fading.
+    constexpr int frames = 256;
+    std::vector<double> powers(net.aps(), d_noise);
+    for (int frame = 0; frame < frames; ++frame) {
+        d_channel->draw(0, frame, d_sum);
+        for (std::size_t link = 0; link < d_sum.size(); ++link) {
+            powers[link / net.terminals()] +=
+                double(std::norm(d_sum[link])) * used_tones / fft_size / frames;
+        }
+    }
+    for (const double power : powers) {
+        d_mean_amplitudes.push_back(float(std::sqrt(power)));
+    }
+}
+
+void radio_channel::draw(std::uint64_t frame)
+{
+    const int paths = int(d_paths.size());
+    double total = 0;
+    for (int path = 0; path < paths; ++path) {
+        total += std::pow(0.1, place(path, paths));
+    }
+    for (int path = 0; path < paths; ++path) {
+        d_channel->draw(d_seed + path * 0x9E3779B97F4A7C15ULL, frame, d_paths[path]);
+        const auto amplitude = float(std::sqrt(std::pow(0.1, place(path, paths)) / total));
+        for (sample& gain : d_paths[path]) {
+            gain *= amplitude;
+        }
+    }
+    std::array<sample, padded(max_layers + max_aps)> random;
+    gaussian_noise({ d_seed, frame, timing_role }, 1, random);
+    d_chances.clear();
+    for (int i = 0; i < d_net.terminals() + d_net.aps(); ++i) {
+        d_chances.push_back(std::clamp(std::arg(random[i]) / turn + 0.5, 0.0, 1 - 1e-9));
+    }
+}
+
+void radio_channel::carry(std::uint64_t frame,
+                          std::span<const sample* const> bursts,
+                          std::span<sample* const> slots)
+{
+    draw(frame);
+    const int terminals = d_net.terminals();
+    for (int terminal = 0; terminal < terminals; ++terminal) {
+        d_sent[terminal].assign(bursts[terminal], bursts[terminal] + d_burst);
+        d_sent[terminal].resize(padded(d_burst));
+        if (d_flaws.terminal_offset != 0) {
+            const double offset = d_flaws.terminal_offset * (place(terminal, terminals) - 0.5);
+            mix(d_sent[terminal], turn * offset / fft_size, 0);
+        }
+    }
+    for (int ap = 0; ap < d_net.aps(); ++ap) {
+        const double wait = d_flaws.gap * d_chances[terminals + ap];
+        const double clock = (ap % 2 == 0 ? -1e-6 : 1e-6) * d_flaws.clock_ppm;
+        superimpose(ap, std::size_t(wait));
+        resample(wait - std::floor(wait) - clock * wait, clock);
+        if (clock != 0) {
+            mix(d_heard, -turn * clock * d_flaws.carrier_ratio, 0);
+        }
+        gaussian_noise({ d_seed, frame, role::noise_at_first_ap + ap }, d_noise,
+                       std::span(d_sum).first(d_slot));
+        add_scaled(d_sum, 1, d_heard);
+        digitise(ap, slots[ap]);
+    }
+}
+
+void radio_channel::superimpose(int ap, std::size_t wait)
+{
+    d_sum.assign(d_slot + 2 * margin, 0);
+    for (int terminal = 0; terminal < d_net.terminals(); ++terminal) {
+        const double delay = d_flaws.misalignment * d_chances[terminal];
+        const auto filter = delay_filter(delay - std::floor(delay));
+        std::array<sample, 2 * half_filter + longest_delay> taps{};
+        for (std::size_t path = 0; path < d_paths.size(); ++path) {
+            for (std::size_t i = 0; i < filter.size(); ++i) {
+                taps[path + i] += filter[i] * d_paths[path][ap * d_net.terminals() + terminal];
+            }
+        }
+        const std::size_t first = margin + lead + wait + std::size_t(delay) - (half_filter - 1);
+        for (std::size_t i = 0; i < taps.size(); ++i) {
+            if (taps[i] != sample(0)) {
+                add_scaled(d_sent[terminal], taps[i],
+                           std::span(d_sum).subspan(first + i, d_sent[terminal].size()));
+            }
+        }
+    }
+}
+
+/// The delay grows by `clock` a sample, in steps of at most 0.01 samples.
+void radio_channel::resample(double delay, double clock)
+{
+    constexpr std::size_t stretch = 96;
+    d_heard.assign(d_slot, 0);
+    for (std::size_t first = 0; first < d_slot; first += stretch) {
+        const auto out = std::span(d_heard).subspan(first, std::min(stretch, d_slot - first));
+        const double now = delay + clock * (double(first) + stretch / 2.0);
+        const auto filter = delay_filter(now - std::floor(now));
+        const auto newest =
+            std::ptrdiff_t(margin + first + half_filter - 1) - std::ptrdiff_t(std::floor(now));
+        for (std::size_t i = 0; i < filter.size(); ++i) {
+            if (filter[i] != 0) {
+                add_scaled(std::span(d_sum).subspan(newest - i), filter[i], out);
+            }
+        }
+    }
+}
+
+/// Full scale is one, before the gain.
+void radio_channel::digitise(int ap, sample* out) const
+{
+    const float amplitude = d_mean_amplitudes[ap];
+    const sample dc = float(d_flaws.dc_offset) * amplitude * phasor(1 + ap);
+    const float scale = 1 / (amplitude * float(6 / std::numbers::sqrt2 + d_flaws.dc_offset));
+    const auto gain = float(std::pow(10, -d_flaws.gain_range_db * place(ap, d_net.aps()) / 20));
+    if (d_flaws.adc_bits == 0) {
+        for (std::size_t n = 0; n < d_slot; ++n) {
+            out[n] = (d_heard[n] + dc) * scale * gain;
+        }
+        return;
+    }
+    const auto levels = float(1 << (d_flaws.adc_bits - 1));
+    const auto convert = [=](float value) {
+        const float level = std::min(std::max(value * scale * levels, -levels), levels - 1);
+        return (float(int(level + levels + 0.5F)) - levels) * (gain / levels);
+    };
+    for (std::size_t n = 0; n < d_slot; ++n) {
+        out[n] = { convert(d_heard[n].real() + dc.real()), convert(d_heard[n].imag() + dc.imag()) };
+    }
+}
+
+std::vector<sample> radio_channel::true_gains(std::uint64_t frame)
+{
+    draw(frame);
+    const int terminals = d_net.terminals();
+    std::vector<sample> gains(std::size_t(d_net.aps()) * data_tones * terminals);
+    for (int terminal = 0; terminal < terminals; ++terminal) {
+        for (std::size_t path = 0; path < d_paths.size(); ++path) {
+            const double delay = d_flaws.misalignment * d_chances[terminal] + double(path);
+            const tone_row ramp = phase_ramp(-turn * delay / fft_size);
+            for (int ap = 0; ap < d_net.aps(); ++ap) {
+                for (int i = 0; i < data_tones; ++i) {
+                    gains[(ap * data_tones + i) * terminals + terminal] +=
+                        times(d_paths[path][ap * terminals + terminal], ramp[data_places[i]]);
+                }
+            }
+        }
+    }
+    return gains;
+}
+
+} // namespace gr::pnc::ofdm

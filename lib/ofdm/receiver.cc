@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdm/receiver.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::pnc::ofdm {
+namespace {
+
+// More frames than this, beyond what the samples in between could hold, make a leap.
+constexpr std::uint64_t usual_gap = 4096;
+
+} // namespace
+
+receiver::receiver(const network& net) : d_demodulator(net) {}
+
+void receiver::push(std::span<const sample> samples)
+{
+    const std::size_t held = d_buffer.size();
+    d_buffer.insert(d_buffer.end(), samples.begin(), samples.end());
+    for (float& part :
+         std::span(reinterpret_cast<float*>(d_buffer.data() + held), 2 * samples.size())) {
+        part = std::abs(part) < 1e30F ? part : 0;
+    }
+    d_counts.samples += samples.size();
+    scan();
+}
+
+void receiver::finish()
+{
+    // Too few to make up for a missing symbol.
+    d_buffer.resize(d_buffer.size() + d_demodulator.reach() - d_demodulator.burst_samples() +
+                    2 * prefix);
+    scan();
+    d_counts.out_of_order += d_leap ? 1 : 0;
+    restart();
+}
+
+void receiver::restart()
+{
+    d_buffer.clear();
+    d_buffer_start = d_position = d_next_number = d_last_start = 0;
+    d_guess.reset();
+    d_leap.reset();
+}
+
+void receiver::scan()
+{
+    for (;;) {
+        if (!d_guess) {
+            d_guess = find_preamble(d_buffer, d_position);
+        }
+        if (!d_guess || d_position + d_demodulator.reach() > d_buffer.size()) {
+            break;
+        }
+        received_frame frame;
+        const auto verdict =
+            d_demodulator.demodulate(d_buffer, { d_position, d_guess->frequency }, frame);
+        d_guess.reset();
+        if (verdict == demodulator::verdict::frame) {
+            const double length = double(d_demodulator.burst_samples()) * (1 + frame.clock);
+            d_position =
+                (frame.start + std::size_t(length) - 2 * prefix) / detector_step * detector_step;
+            frame.start += d_buffer_start;
+            admit(std::move(frame));
+        } else if (verdict == demodulator::verdict::unreadable_header) {
+            ++d_counts.unreadable_headers;
+            d_position += preamble_samples;
+        } else {
+            d_position += preamble_period;
+        }
+    }
+    // Only when that frees half of the buffer, or long bursts in small pieces would be slow.
+    if (2 * d_position >= d_buffer.size()) {
+        d_buffer.erase(d_buffer.begin(), d_buffer.begin() + std::ptrdiff_t(d_position));
+        d_buffer_start += d_position;
+        d_position = 0;
+    }
+}
+
+/// One header in 2^24 that is wrong passes its check. Believed, its number would shut out all
+/// that follow, so a leap waits until the next frame bears it out.
+void receiver::admit(received_frame frame)
+{
+    const auto deliver = [this](received_frame& next) {
+        d_next_number = next.number + 1;
+        d_last_start = next.start;
+        ++d_counts.frames;
+        d_frames.push_back(std::move(next));
+    };
+    const auto follows = [&](std::uint64_t next_number, std::uint64_t last_start) {
+        const std::uint64_t room = (frame.start - last_start) / d_demodulator.burst_samples();
+        return frame.number >= next_number && frame.number - next_number <= room + usual_gap;
+    };
+    if (d_leap && frame.number > d_leap->number) {
+        deliver(*d_leap);
+    } else if (d_leap) {
+        ++d_counts.out_of_order;
+    }
+    d_leap.reset();
+    if (d_next_number == 0 || follows(d_next_number, d_last_start)) {
+        deliver(frame);
+    } else if (frame.number >= d_next_number) {
+        d_leap = std::move(frame);
+    } else {
+        ++d_counts.out_of_order;
+    }
+}
+
+} // namespace gr::pnc::ofdm

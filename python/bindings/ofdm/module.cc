@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The private module gnuradio.pnc._ofdm. python/pnc/_ofdm.pyi gives its types.
+#include "algebra/require.h"
+#include "arrays.h"
+#include "ofdm/air.h"
+#include "ofdm/modulator.h"
+#include "ofdm/radio_channel.h"
+#include "ofdm/receiver.h"
+
+namespace gr::pnc::bindings {
+namespace {
+
+void bind_simulation(py::module_& m)
+{
+    py::class_<ofdm_impairments>(m, "Impairments")
+        .def(py::init([](double clock_ppm, double carrier_ratio, double terminal_offset,
+                         double misalignment, int delay_spread, int gap, double dc_offset,
+                         int adc_bits, double gain_range_db) {
+                 const ofdm_impairments flaws{ clock_ppm,    carrier_ratio, terminal_offset,
+                                               misalignment, delay_spread,  gap,
+                                               dc_offset,    adc_bits,      gain_range_db };
+                 ofdm::check(flaws);
+                 return flaws;
+             }),
+             "clock_ppm"_a, "carrier_ratio"_a, "terminal_offset"_a, "misalignment"_a,
+             "delay_spread"_a, "gap"_a, "dc_offset"_a, "adc_bits"_a, "gain_range_db"_a);
+    m.def("air", [](const network& net, std::shared_ptr<fading> channel, double snr_db,
+                    std::uint64_t seed, const ofdm_impairments& flaws, bool perfect) {
+        return (perfect ? ofdm::make_perfect_air : ofdm::make_air)(net, std::move(channel), snr_db,
+                                                                   seed, flaws);
+    });
+}
+
+void bind_signal_path(py::module_& m)
+{
+    m.def("burst_samples", [](const network& net) { return ofdm::layout(net).samples(); });
+    m.def("data_subcarriers", [] {
+        std::vector<int> subcarriers(ofdm::data_tones);
+        std::transform(ofdm::data_places.begin(), ofdm::data_places.end(), subcarriers.begin(),
+                       ofdm::subcarrier_of);
+        return subcarriers;
+    });
+    py::class_<ofdm::modulator>(m, "Modulator")
+        .def(py::init<const network&, int>())
+        .def("modulate", [](const ofdm::modulator& terminal, std::uint64_t frame,
+                            const array<sample>& symbols) {
+            std::vector<sample> burst(terminal.burst_samples());
+            terminal.modulate(frame, span_of(symbols), burst);
+            return array_of(burst);
+        });
+    using frame = ofdm::received_frame;
+    py::class_<frame>(m, "Frame")
+        .def_readonly("number", &frame::number)
+        .def_readonly("start", &frame::start)
+        .def_readonly("frequency", &frame::frequency)
+        .def_readonly("clock", &frame::clock)
+        .def_readonly("power", &frame::power)
+        .def_property_readonly("symbols", [](const frame& f) { return array_of(f.symbols); })
+        .def_property_readonly("gains", [](const frame& f) { return array_of(f.link.gains); })
+        .def_property_readonly("drift", [](const frame& f) { return array_of(f.link.drift); })
+        .def_property_readonly("noise", [](const frame& f) { return f.link.noise; });
+    py::class_<ofdm::receiver>(m, "Receiver")
+        .def(py::init<const network&>())
+        .def(
+            "push",
+            [](ofdm::receiver& ap, const array<sample>& samples, bool last) {
+                ap.push(span_of(samples));
+                if (last) {
+                    ap.finish();
+                }
+                return std::exchange(ap.frames(), {});
+            },
+            "samples"_a, "last"_a = false);
+}
+
+} // namespace
+} // namespace gr::pnc::bindings
+
+PYBIND11_MODULE(_ofdm, m)
+{
+    using namespace gr::pnc::bindings;
+    py::module_::import("gnuradio.pnc._native");
+    bind_simulation(m);
+    bind_signal_path(m);
+}
