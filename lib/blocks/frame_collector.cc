@@ -31,6 +31,9 @@ void frame_collector::open(std::span<const tag_t> tags, haul& out)
     }
     if (d_number >= max_frame_number - 1 || d_number < d_end) {
         out.faults.push_back("dropping frames whose pnc_frame is not a rising whole number");
+    } else if (std::any_of(tags.begin(), tags.end(),
+                           [this](const tag_t& tag) { return tag.key == d_keys.missed; })) {
+        d_end = d_number + 1;
     } else if (!d_link.is_valid(d_net)) {
         out.faults.push_back("dropping frames whose pnc_channel or pnc_noise is missing, of the "
                              "wrong size or not finite");
