@@ -26,6 +26,9 @@ public:
     std::size_t burst_samples() const { return d_burst; }
     std::size_t slot_samples() const { return d_slot; }
 
+    /// The converters' full scale stays as it is.
+    void set_noise(float variance) { d_noise = variance; }
+
     /// Takes each terminal's burst, and writes each access point's slot.
     void carry(std::uint64_t frame,
                std::span<const sample* const> bursts,

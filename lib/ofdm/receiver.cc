@@ -33,11 +33,6 @@ void receiver::finish()
                     2 * prefix);
     scan();
     d_counts.out_of_order += d_leap ? 1 : 0;
-    restart();
-}
-
-void receiver::restart()
-{
     d_buffer.clear();
     d_buffer_start = d_position = d_next_number = d_last_start = 0;
     d_guess.reset();

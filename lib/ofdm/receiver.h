@@ -24,12 +24,12 @@ public:
     /// Samples that are not finite count as zeros.
     void push(std::span<const sample> samples);
     /// Ends the stream, and so releases a frame that reaches to its very end.
+    /// The next samples begin another.
     void finish();
-    /// Forgets the stream, and keeps the counts.
-    void restart();
 
     /// The caller takes frames from the front.
     std::deque<received_frame>& frames() { return d_frames; }
+    const std::deque<received_frame>& frames() const { return d_frames; }
     const receiver_counts& counts() const { return d_counts; }
 
 private:

@@ -30,8 +30,12 @@ class Waveform:
         snr_db: float,
         seed: int,
     ) -> list[Any]:
-        """For flowgraphs. Returns the port that feeds each access point's mapper."""
+        """For flowgraphs. Returns the port of each access point's samples."""
         air = fading_channel(network, snr_db, channel, seed)
         for terminal, source in enumerate(sources):
             graph.connect(source, (air, terminal))
         return [(air, ap) for ap in range(network.aps)]
+
+    def _receiver(self, network: Network) -> Any:
+        """The block that makes frames of an access point's samples, if they are not already."""
+        return None

@@ -8,6 +8,8 @@
 #include "ofdm/receiver.h"
 
 namespace gr::pnc::bindings {
+void bind_ofdm_blocks(py::module_& m);
+
 namespace {
 
 void bind_simulation(py::module_& m)
@@ -34,12 +36,6 @@ void bind_simulation(py::module_& m)
 void bind_signal_path(py::module_& m)
 {
     m.def("burst_samples", [](const network& net) { return ofdm::layout(net).samples(); });
-    m.def("data_subcarriers", [] {
-        std::vector<int> subcarriers(ofdm::data_tones);
-        std::transform(ofdm::data_places.begin(), ofdm::data_places.end(), subcarriers.begin(),
-                       ofdm::subcarrier_of);
-        return subcarriers;
-    });
     py::class_<ofdm::modulator>(m, "Modulator")
         .def(py::init<const network&, int>())
         .def("modulate", [](const ofdm::modulator& terminal, std::uint64_t frame,
@@ -82,4 +78,5 @@ PYBIND11_MODULE(_ofdm, m)
     py::module_::import("gnuradio.pnc._native");
     bind_simulation(m);
     bind_signal_path(m);
+    bind_ofdm_blocks(m);
 }

@@ -1,0 +1,28 @@
+id: pnc_recording_sink
+label: PNC Recording Sink
+category: '[PNC]/Access point'
+flags: [python]
+
+parameters:
+- {id: stem, label: Name, dtype: string, default: ap0}
+- {id: network, label: Network, dtype: raw, default: network, hide: part}
+- {id: ap, label: Access point, dtype: int, default: '0'}
+- {id: sample_rate, label: Sample rate, dtype: real, default: samp_rate, hide: part}
+- {id: frequency, label: Frequency (Hz), dtype: real, default: '0', hide: part}
+
+inputs:
+- {domain: stream, dtype: complex}
+
+asserts:
+- ${ len(stem) > 0 }
+- ${ 0 <= ap < network.aps }
+- ${ sample_rate >= 1 }
+
+templates:
+  imports: from gnuradio.pnc import recordings
+  make: recordings.recording_sink(${stem}, recordings.Settings(network=${network}, ap=${ap}), ${sample_rate}, ${frequency})
+
+documentation: |-
+  Writes an access point's samples to Name.sigmf-data, and the settings that "pnc uplink --replay" needs to Name.sigmf-meta. It refuses to overwrite a recording.
+
+file_format: 1
