@@ -38,6 +38,10 @@ class file_receiver(MessageBlock):
         """Where each terminal's file is, for those that are whole."""
         return {terminal: f.path for terminal, f in sorted(self._files.items()) if f.path}
 
+    def incomplete(self) -> list[int]:
+        """The terminals whose files have begun to arrive, but are not whole."""
+        return [terminal for terminal, f in sorted(self._files.items()) if not f.path]
+
     def failures(self) -> dict[int, str]:
         """Why a terminal's file was given up, for each that was."""
         return dict(self._failures)

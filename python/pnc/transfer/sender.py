@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The block that turns files into the terminals' packets."""
 
+import copy
 import time
 from collections import deque
 from collections.abc import Sequence
@@ -35,10 +36,13 @@ class file_sender(gr.sync_block):
 
     Acknowledgements come from file_receiver, on the port "acks". They are acted on batch by
     batch in a fixed order, so a seed gives the same frames on every run. A batch without an
-    answer after `timeout` seconds is sent again; 0 waits for ever.
+    answer after `timeout` seconds is sent again; 0 waits for ever. With `twice`, all is then
+    sent and acknowledged once more, so that a recording of it can bear to lose frames.
     """
 
-    def __init__(self, network: Network, paths: Sequence[StrPath], timeout: float = 0) -> None:
+    def __init__(
+        self, network: Network, paths: Sequence[StrPath], timeout: float = 0, twice: bool = False
+    ) -> None:
         if isinstance(paths, str) or not 1 <= len(paths) <= network.terminals:
             raise ValueError(
                 f"give a list of 1 to {network.terminals} files, one for each terminal"
@@ -49,6 +53,8 @@ class file_sender(gr.sync_block):
         self._layout = Layout(network)
         names = sent_names(paths)
         self._files = [OutgoingFile(p, n, self._layout) for p, n in zip(paths, names, strict=True)]
+        self._twice = twice
+        self._again = copy.deepcopy(self._files) if twice else []
         self._batch_frames = _native.batch_frames(network)
         self._timeout = timeout
         self._heard_at = 0.0
@@ -61,7 +67,8 @@ class file_sender(gr.sync_block):
 
     def progress(self) -> float:
         """The share of all chunks that has been acknowledged."""
-        return sum(f.acknowledged for f in self._files) / sum(f.chunks for f in self._files)
+        share = sum(f.acknowledged for f in self._files) / sum(f.chunks for f in self._files)
+        return (share + (not self._again)) / 2 if self._twice else share
 
     def failures(self) -> dict[int, str]:
         """Why a terminal gave up, for each that did."""
@@ -80,6 +87,8 @@ class file_sender(gr.sync_block):
             frames = min(self._batch_frames, max(file.waiting() for file in self._files))
             if frames and len(self._in_flight) < _BATCHES_IN_FLIGHT:
                 self._send_batch(frames)
+            elif not self._in_flight and self._again and not self.failures():
+                self._files, self._again = self._again, []
             elif not self._in_flight:
                 return _WORK_DONE
             elif not self._settle_batch():
