@@ -5,16 +5,21 @@ import argparse
 import filecmp
 import sys
 from pathlib import Path
+from typing import Any
 
 from .. import _native
 from ..checks import MAX_FRAMES, whole_number
+from ..scheme import Scheme
 from ..study.measures import ebn0_db
 from ..transfer.sender import sent_names
-from ..uplink import Uplink
+from ..uplink import Replay, Uplink
 from . import options, output
+from .replay_options import add_recordings, replay_from
 from .waveform_options import add_waveform, waveform_from
 
 _DEFAULT_FRAMES = 20000
+# A replay has to tell these options' defaults from the same values given by the user.
+_TOLD_APART = ("terminals", "aps", "qam", "layer_bits", "scheme", "seed", "snr", "k_factor", "send")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,6 +43,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", metavar="DIR", help="folder for the received files")
     options.add_channel(parser)
     add_waveform(parser)
+    add_recordings(parser)
+    defaults = {name: parser.get_default(name) for name in _TOLD_APART}
+    parser.set_defaults(defaults=defaults, **dict.fromkeys(defaults))
 
 
 def _check_transfer(args: argparse.Namespace) -> None:
@@ -59,27 +67,92 @@ def _check_transfer(args: argparse.Namespace) -> None:
             )
 
 
-def run(args: argparse.Namespace) -> int:
+def _simulation(args: argparse.Namespace) -> tuple[Scheme, Uplink]:
+    if args.format is not None:
+        raise ValueError("--format is for the raw files of --replay")
+    if args.record is not None and args.waveform != "ofdm":
+        raise ValueError("--record needs --waveform ofdm")
     scheme = options.scheme_from(args)
-    network = scheme.network
     _check_transfer(args)
     frames = 0 if args.send else _DEFAULT_FRAMES
     if args.frames is not None:
-        frames = whole_number("--frames", args.frames, 1, MAX_FRAMES)
-    with output.logs_to_stderr():
-        uplink = Uplink(
-            scheme,
-            snr_db=args.snr,
-            channel=options.channel_from(args),
-            waveform=waveform_from(args),
-            seed=args.seed,
-            frames=frames,
-            send=args.send,
-            out=args.out,
-        )
-        with output.progress() as watch:
-            result = uplink.complete(watch)
+        most = 2**32 if args.waveform == "ofdm" else MAX_FRAMES
+        frames = whole_number("--frames", args.frames, 1, most)
+    return scheme, Uplink(
+        scheme,
+        snr_db=args.snr,
+        channel=options.channel_from(args),
+        waveform=waveform_from(args),
+        seed=args.seed,
+        frames=frames,
+        send=args.send,
+        out=args.out,
+        record=args.record,
+    )
 
+
+def _replay(args: argparse.Namespace, given: set[str]) -> tuple[Scheme, Replay]:
+    recordings, settings = replay_from(args, given)
+    args.scheme, args.seed, args.snr, args.waveform = settings.scheme, settings.seed, None, "ofdm"
+    if settings.files and args.out is None:
+        print("pnc: these recordings hold files; --out DIR would save them", file=sys.stderr)
+    scheme = options.scheme_from(args, settings.network)
+    return scheme, Replay(
+        scheme, recordings, out=args.out, files=settings.files or 0, seed=settings.seed
+    )
+
+
+def _failures(args: argparse.Namespace, result: dict[str, Any]) -> list[str]:
+    failures: list[str] = list(result["failures"])
+    if args.replay and not result["frames"] and not result["interrupted"]:
+        bursts = sum(counts["unreadable_headers"] for counts in result["receivers"])
+        cause = (
+            f"{bursts} bursts have other settings: check --terminals, --qam and --layer-bits"
+            if bursts
+            else "check their format, and that they have the terminals' sample rate and frequency"
+        )
+        return [*failures, f"the recordings hold no frame; {cause}"]
+    if args.replay and args.out is not None and not result["files"]:
+        failures.append("the recordings yield no file")
+    for file in result["files"]:
+        if file["error"]:
+            name = file["sent"] or f"the file of terminal {file['terminal']}"
+            failures.append(f"{name} did not arrive: {file['error']}")
+    return failures
+
+
+def _show(args: argparse.Namespace, scheme: Scheme, result: dict[str, Any]) -> None:
+    network = scheme.network
+    conditions = "replayed" if args.replay else output.describe_snr(network, args.snr)
+    waveform = "OFDM, " if args.waveform == "ofdm" else ""
+    print(
+        f"{scheme.name}: {output.describe(network)}, {waveform}{conditions}, "
+        f"{_native.vector_targets()[0]} kernels"
+    )
+    known = {key: value for key, value in result.items() if value is not None}
+    print(*output.summary_lines(network, known), sep="\n")
+    for ap, heard in enumerate(result["receivers"]):
+        line = f"{f'ap {ap}':<10}{heard['frames']} frames in {heard['samples']} samples"
+        if "snr_db" in heard:
+            line += (
+                f", level {heard['level_db']:.1f} dBFS, SNR of the sum {heard['snr_db']:.1f} dB, "
+                f"offset {64 * heard['frequency_offset']:+.2f} subcarriers"
+            )
+        print(line)
+    for file in result["files"]:
+        if file["received"]:
+            print(f"received  {output.shown(file['received'])}")
+
+
+def run(args: argparse.Namespace) -> int:
+    given = {name for name, value in vars(args).items() if value is not None}
+    vars(args).update({name: v for name, v in args.defaults.items() if name not in given})
+    with output.logs_to_stderr():
+        scheme, graph = _replay(args, given) if args.replay else _simulation(args)
+        with output.progress() as watch:
+            result = graph.complete(watch)
+
+    network = scheme.network
     if args.json:
         settings = {
             "terminals": network.terminals,
@@ -87,22 +160,16 @@ def run(args: argparse.Namespace) -> int:
             "qam": network.qam,
             "layer_bits": network.layer_bits,
             "scheme": scheme.name,
+            "waveform": args.waveform or "ideal",
             "snr_db": args.snr,
-            "ebn0_db": ebn0_db(network, args.snr),
+            "ebn0_db": None if args.snr is None else ebn0_db(network, args.snr),
             "seed": args.seed,
             "vector_target": _native.vector_targets()[0],
         }
         output.print_json(settings | result)
     else:
-        print(
-            f"{scheme.name}: {output.describe(network)}, {output.describe_snr(network, args.snr)}, "
-            f"{_native.vector_targets()[0]} kernels"
-        )
-        print(*output.summary_lines(network, result), sep="\n")
-        for file in result["files"]:
-            if file["received"]:
-                print(f"received  {output.shown(file['received'])}")
-    failed = [file for file in result["files"] if file["error"]]
-    for file in failed:
-        print(f"pnc: {output.shown(file['sent'])} did not arrive: {file['error']}", file=sys.stderr)
-    return 130 if result["interrupted"] else 1 if failed else 0
+        _show(args, scheme, result)
+    failures = _failures(args, result)
+    for failure in failures:
+        print(f"pnc: {output.shown(failure)}", file=sys.stderr)
+    return 130 if result["interrupted"] else 1 if failures else 0

@@ -39,7 +39,7 @@ def add_waveform(parser: argparse.ArgumentParser) -> None:
         "below then change it",
     )
     for name, (kind, unit, purpose) in _IMPAIRMENTS.items():
-        group.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar=unit, help=purpose)  # type: ignore[arg-type]
+        group.add_argument(f"--{name.replace('_', '-')}", type=kind, metavar=unit, help=purpose)
 
 
 def given_impairments(args: argparse.Namespace) -> list[str]:

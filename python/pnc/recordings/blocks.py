@@ -23,7 +23,7 @@ class recording_source(gr.sync_block):
         if not isinstance(recording, Recording):
             recording = open_recording(recording, sample_format)
         gr.sync_block.__init__(self, "recording_source", None, [np.complex64])
-        self.set_min_output_buffer(_BUFFER_ITEMS)
+        self.set_min_output_buffer(0, _BUFFER_ITEMS)
         self.recording = recording
         self.failure: str | None = None
         self._chunks = recording.chunks()
