@@ -17,12 +17,16 @@ parameters:
   dtype: file_open
   default: ''
   hide: part
+- {id: list_size, label: List size, dtype: int, default: '1', hide: part}
 
-value: ${ pnc.Scheme(network, name, table) }
+value: ${ pnc.Scheme(network, name, table, list_size=list_size) }
+
+asserts:
+- ${ 1 <= list_size <= 64 }
 
 templates:
   imports: from gnuradio import pnc
-  var_make: self.${id} = ${id} = pnc.Scheme(${network}, ${name}, ${table})
+  var_make: self.${id} = ${id} = pnc.Scheme(${network}, ${name}, ${table}, list_size=${list_size})
 
 documentation: |-
   How the access points and the central unit cooperate. Give the same scheme to all of them.
@@ -30,5 +34,7 @@ documentation: |-
   bmas is the paper's. successive needs less SNR on the same backhaul, and hybrid less again on a little more. The comp schemes are the baselines, which forward soft values. docs/schemes.md compares them all.
 
   Mapping table: a file from "pnc table", for bmas. Left empty, the full table is built and cached.
+
+  List size: how many paths the decoder tries against the CRC; 1 is plain Viterbi.
 
 file_format: 1

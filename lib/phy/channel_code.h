@@ -3,10 +3,13 @@
 
 #include "kernels/buffers.h"
 
+#include <functional>
 #include <memory>
 #include <span>
 
 namespace gr::pnc {
+
+using word_test = std::function<bool(std::span<const std::uint8_t> word)>;
 
 /// A binary linear code. It must be linear: an XOR of layers has to be a codeword.
 /// Bits are packed with the first in the lowest place.
@@ -22,6 +25,13 @@ public:
                         std::span<std::uint8_t> coded) const = 0;
     /// Fills `words` from as many rows of padded(coded_bits()).
     virtual void decode(std::span<const soft_bit> soft, std::span<std::uint8_t> words) = 0;
+
+    /// Offers the `size` likeliest words of one row to `accept`, the likeliest first.
+    /// True if it took one, which is then in `word`.
+    virtual bool search(std::span<const soft_bit> soft,
+                        int size,
+                        std::span<std::uint8_t> word,
+                        const word_test& accept) = 0;
 };
 
 /// K=7 (133, 171), punctured [1 1; 1 0] to rate 2/3, with six tail bits.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/viterbi.h"
 #include "phy/channel_code.h"
+#include "phy/list_viterbi.h"
 
 #include <algorithm>
 #include <array>
@@ -56,7 +57,16 @@ public:
         viterbi_decode(soft, d_word_bytes, words, d_memory);
     }
 
+    bool search(std::span<const soft_bit> soft,
+                int size,
+                std::span<std::uint8_t> word,
+                const word_test& accept) override
+    {
+        return d_list.search(soft, size, word, accept);
+    }
+
 private:
+    list_viterbi d_list;
     std::size_t d_word_bytes;
     scratch d_memory;
 };

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "phy/demapper.h"
+#include <gnuradio/pnc/scheme.h>
 
 #include <functional>
 
@@ -15,7 +16,7 @@ using llr_tap = std::function<void(std::uint64_t frame, equation g, std::span<co
 class equation_decoder
 {
 public:
-    explicit equation_decoder(const network& net, llr_tap tap = {});
+    explicit equation_decoder(const scheme& settings, llr_tap tap = {});
 
     /// Demaps `wanted` given what is in `known` now, and queues them.
     void submit(std::uint64_t frame,
@@ -35,6 +36,7 @@ private:
     };
 
     network d_net;
+    int d_list_size;
     llr_tap d_tap;
     demapper d_demapper;
     std::unique_ptr<channel_code> d_code;

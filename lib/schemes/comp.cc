@@ -45,8 +45,8 @@ private:
 class parallel_cpu : public cpu_half
 {
 public:
-    explicit parallel_cpu(const network& net)
-        : d_net(net), d_layers(single_layers(net)), d_decoder(net)
+    explicit parallel_cpu(const scheme& settings)
+        : d_net(settings.net()), d_layers(single_layers(d_net)), d_decoder(settings)
     {
     }
 
@@ -70,8 +70,8 @@ private:
 class successive_cpu : public cpu_half
 {
 public:
-    explicit successive_cpu(const network& net)
-        : d_net(net), d_decoder(net, successive_decoder::among::all_equations)
+    explicit successive_cpu(const scheme& settings)
+        : d_net(settings.net()), d_decoder(settings, successive_decoder::among::all_equations)
     {
     }
 
@@ -133,8 +133,10 @@ private:
 class llr_cpu : public cpu_half
 {
 public:
-    explicit llr_cpu(const network& net)
-        : d_net(net), d_decoder(net), d_sums(net.layers() * padded(net.symbols()))
+    explicit llr_cpu(const scheme& settings)
+        : d_net(settings.net()),
+          d_decoder(settings),
+          d_sums(d_net.layers() * padded(d_net.symbols()))
     {
     }
 
@@ -172,9 +174,9 @@ scheme_recipe forward_samples(unsigned bits, joint_decoding decoding)
             },
              [=](const scheme& settings) -> std::unique_ptr<cpu_half> {
                  if (decoding == joint_decoding::successive) {
-                     return std::make_unique<successive_cpu>(settings.net());
+                     return std::make_unique<successive_cpu>(settings);
                  }
-                 return std::make_unique<parallel_cpu>(settings.net());
+                 return std::make_unique<parallel_cpu>(settings);
              },
              {} };
 }
@@ -184,7 +186,7 @@ scheme_recipe forward_llrs(unsigned bits, float step)
     return { [=](const scheme& settings, llr_tap tap) {
                 return std::make_unique<llr_ap>(settings.net(), std::move(tap), bits, step);
             },
-             [](const scheme& settings) { return std::make_unique<llr_cpu>(settings.net()); },
+             [](const scheme& settings) { return std::make_unique<llr_cpu>(settings); },
              {} };
 }
 

@@ -15,7 +15,7 @@ class successive_ap : public ap_half
 public:
     successive_ap(const scheme& settings, llr_tap tap, effort level)
         : d_net(settings.net()),
-          d_decoder(d_net,
+          d_decoder(settings,
                     level == effort::single_layers ? successive_decoder::among::single_layers
                                                    : successive_decoder::among::all_equations,
                     std::move(tap))
@@ -80,7 +80,7 @@ public:
     collecting_cpu(const scheme& settings, effort level)
         : d_net(settings.net()),
           d_level(level),
-          d_decoder(d_net, successive_decoder::among::all_equations)
+          d_decoder(settings, successive_decoder::among::all_equations)
     {
     }
 

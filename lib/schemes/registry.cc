@@ -66,9 +66,12 @@ std::size_t find_id(const std::string& name)
 
 scheme::scheme(const network& net,
                const std::string& name,
-               std::shared_ptr<const mapping_table> table)
-    : d_net(net), d_id(find_id(name))
+               std::shared_ptr<const mapping_table> table,
+               int list_size)
+    : d_net(net), d_id(find_id(name)), d_list_size(list_size)
 {
+    require(list_size >= 1 && list_size <= max_list_size, "the list size must be from 1 to ",
+            max_list_size, ", not ", list_size);
     if (needs_table(net, name)) {
         require(net.terminals() <= 2 * net.aps(), name,
                 " serves two terminals at each access point, so ", net.terminals(),

@@ -11,7 +11,7 @@ class decoding_ap : public ap_half
 {
 public:
     decoding_ap(const scheme& settings, llr_tap tap, interference others)
-        : d_settings(settings), d_others(others), d_decoder(settings.net(), std::move(tap))
+        : d_settings(settings), d_others(others), d_decoder(settings, std::move(tap))
     {
     }
 

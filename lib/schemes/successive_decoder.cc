@@ -14,8 +14,8 @@ constexpr double easy_bound = 0.15;
 
 } // namespace
 
-successive_decoder::successive_decoder(const network& net, among choice, llr_tap tap)
-    : d_net(net), d_among(choice), d_spectrum(net), d_decoder(net, std::move(tap))
+successive_decoder::successive_decoder(const scheme& settings, among choice, llr_tap tap)
+    : d_net(settings.net()), d_among(choice), d_spectrum(d_net), d_decoder(settings, std::move(tap))
 {
 }
 

@@ -19,7 +19,7 @@ public:
         decoded_equations* known; ///< the start, and the result
     };
 
-    successive_decoder(const network& net, among choice, llr_tap tap = {});
+    successive_decoder(const scheme& settings, among choice, llr_tap tap = {});
 
     /// Takes every job as far as it will go.
     void run(std::span<const job> jobs);

@@ -6,6 +6,10 @@ from .backhaul import Backhaul, backhaul_ap, backhaul_cpu
 from .blocks import error_counter, fading_channel, qam_source
 from .channel import Channel
 from .scheme import SCHEMES, Scheme
+from .selection import Selection, select
+from .study.curves import Curves
+from .study.point import Point
+from .study.sweep import sweep
 from .table import Table, build_table
 from .transfer import file_receiver, file_sender
 
@@ -13,8 +17,11 @@ __all__ = [
     "SCHEMES",
     "Backhaul",
     "Channel",
+    "Curves",
     "Network",
+    "Point",
     "Scheme",
+    "Selection",
     "Table",
     "ap_mapper",
     "backhaul_ap",
@@ -26,4 +33,6 @@ __all__ = [
     "file_receiver",
     "file_sender",
     "qam_source",
+    "select",
+    "sweep",
 ]

@@ -70,11 +70,10 @@ class Channel:
         trace = self._trace(network).astype(np.complex64) + 0  # adding zero clears -0.0
         gains = np.ravel(np.asarray(0 if self.gains_db is None else self.gains_db, float))
         return {
+            "name": "given" if trace.size else "rician" if self.k_factor else "rayleigh",
             "k_factor": float(self.k_factor),
             "gains_db": gains.tolist() if gains.any() else None,
-            "coefficients": hashlib.sha256(trace.tobytes()).hexdigest()[:16]
-            if trace.size
-            else None,
+            "sha": hashlib.sha256(trace.tobytes()).hexdigest()[:16] if trace.size else None,
         }
 
 

@@ -10,6 +10,10 @@ from pathlib import Path
 StrPath = str | os.PathLike[str]
 
 
+def cache_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "gr-pnc")
+
+
 def check_writable(path: StrPath) -> None:
     """Refuses a hopeless destination before the work that is meant for it."""
     target = Path(path)

@@ -3,6 +3,7 @@
 
 from . import _native
 from ._native import Network
+from .checks import whole_number
 from .files import StrPath
 from .table import Table, default_table
 
@@ -30,14 +31,23 @@ class Scheme(_native.Scheme):
     """What the access points and the central unit must agree on.
 
     `name` is one of SCHEMES. `table` is a Table or its file; `bmas` without one uses the
-    full table of the network's modulation.
+    full table of the network's modulation. A word that fails its CRC is tried again with the
+    next likeliest paths, `list_size` in all; nodes need not agree on that.
     """
 
     def __init__(
-        self, network: Network, name: str = "bmas", table: Table | StrPath | None = None
+        self,
+        network: Network,
+        name: str = "bmas",
+        table: Table | StrPath | None = None,
+        *,
+        list_size: int = 1,
     ) -> None:
         self.table = resolve_table(network, [name], table)
-        super().__init__(network, name, self.table._to_native() if self.table else None)
+        native_table = self.table._to_native() if self.table else None
+        super().__init__(
+            network, name, native_table, whole_number("the list size", list_size, 1, 64)
+        )
 
     def __repr__(self) -> str:
         return f"Scheme({self.network!r}, {self.name!r})"

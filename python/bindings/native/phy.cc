@@ -55,11 +55,24 @@ void bind_code(py::module_& m)
                  code.encode(span_of(word), coded);
                  return array_of(coded);
              })
-        .def("decode", [](channel_code& code, const network& net, const array<soft_bit>& soft) {
-            const std::size_t count = soft.size() / padded(code.coded_bits());
-            array<std::uint8_t> words({ count, net.word_bytes() });
-            code.decode(span_of(soft), { words.mutable_data(), count * net.word_bytes() });
-            return words;
+        .def("decode",
+             [](channel_code& code, const network& net, const array<soft_bit>& soft) {
+                 const std::size_t count = soft.size() / padded(code.coded_bits());
+                 array<std::uint8_t> words({ count, net.word_bytes() });
+                 code.decode(span_of(soft), { words.mutable_data(), count * net.word_bytes() });
+                 return words;
+             })
+        .def("list_paths", [](channel_code& code, const network& net, const array<soft_bit>& soft,
+                              int size) {
+            require(std::size_t(soft.size()) >= code.coded_bits() && size >= 1,
+                    "there are too few soft bits or paths");
+            py::list paths;
+            std::vector<std::uint8_t> word(net.word_bytes());
+            code.search(span_of(soft), size, word, [&paths](std::span<const std::uint8_t> guess) {
+                paths.append(bytes_of(guess));
+                return false;
+            });
+            return paths;
         });
     m.def("quantise_llrs", [](const array<float>& values) {
         std::vector<soft_bit> soft(values.size());

@@ -69,8 +69,8 @@ void bind_settings(py::module_& m)
     py::class_<mapping_table, std::shared_ptr<mapping_table>>(m, "MappingTable")
         .def(py::init<int, std::vector<std::vector<std::uint32_t>>>(), "qam"_a, "matrices"_a);
     py::class_<scheme>(m, "Scheme")
-        .def(py::init<const network&, const std::string&, std::shared_ptr<mapping_table>>(),
-             "network"_a, "name"_a, "table"_a)
+        .def(py::init<const network&, const std::string&, std::shared_ptr<mapping_table>, int>(),
+             "network"_a, "name"_a, "table"_a, "list_size"_a)
         .def_property_readonly("network", &scheme::net)
         .def_property_readonly("name", &scheme::name);
     py::class_<fading, std::shared_ptr<fading>>(m, "Fading")

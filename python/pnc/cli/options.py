@@ -40,7 +40,14 @@ def add_network(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_table(parser: argparse.ArgumentParser) -> None:
+def add_receiver(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--list-size",
+        type=count,
+        default=1,
+        metavar="L",
+        help="paths that the decoder tries against the CRC, up to 64 (default: 1, plain Viterbi)",
+    )
     parser.add_argument(
         "--table", metavar="FILE", help="mapping table for bmas (default: built and cached)"
     )
@@ -53,7 +60,7 @@ def add_scheme(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--scheme", default="bmas", metavar="NAME", help=f"{', '.join(SCHEMES)} (default: bmas)"
     )
-    add_table(parser)
+    add_receiver(parser)
 
 
 def add_snr(parser: argparse.ArgumentParser) -> None:
@@ -93,9 +100,8 @@ def network_from(args: argparse.Namespace) -> Network:
 
 def scheme_from(args: argparse.Namespace, network: Network | None = None) -> Scheme:
     network = network or network_from(args)
-    return Scheme(
-        network, args.scheme, resolve_table(network, [args.scheme], args.table, args.states)
-    )
+    table = resolve_table(network, [args.scheme], args.table, args.states)
+    return Scheme(network, args.scheme, table, list_size=args.list_size)
 
 
 def channel_from(args: argparse.Namespace) -> Channel:

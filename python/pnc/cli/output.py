@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from .._native import Network
+from ..names import describe as describe
 from ..study.measures import ebn0_db, interval
 
 _SECONDS_BETWEEN_LINES = 2.0
@@ -22,11 +23,6 @@ def print_json(result: Mapping[str, Any]) -> None:
 def shown(text: object) -> str:
     """Users' text with what a terminal would act on spelt out."""
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
-
-
-def describe(network: Network) -> str:
-    modulation = "BPSK" if network.qam == 2 else f"{network.qam}QAM"
-    return f"{network.terminals} terminals, {network.aps} APs, {modulation}"
 
 
 def describe_snr(network: Network, snr_db: float) -> str:

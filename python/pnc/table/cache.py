@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The table that is used when none is given."""
 
-import os
 from contextlib import suppress
 from functools import cache
-from pathlib import Path
 
+from ..files import cache_folder
 from .builder import build_table
 from .model import Table
 
@@ -16,8 +15,7 @@ _EDITION = 1
 @cache
 def default_table(qam: int) -> Table:
     """The full table, built once and kept in the user's cache folder."""
-    folder = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    path = Path(folder, "gr-pnc", f"table-{_EDITION}-qam{qam}.json")
+    path = cache_folder() / f"table-{_EDITION}-qam{qam}.json"
     # A cache that is damaged or cannot be written costs only the time to build again.
     with suppress(ValueError):
         if (table := Table.load(path)).qam == qam:

@@ -52,6 +52,14 @@ class Differences:
         ratios = lowest_terms(*np.broadcast_arrays(p, q, b_re**2 + b_im**2))
         return [(p, q, r) for p, q, r in np.unique(ratios.reshape(-1, 3), axis=0).tolist()]
 
+    def clash_weight(self, state: Ratio) -> int:
+        """Near a finite state s, its closest clash is this times |v - s|^2 apart, squared."""
+        p, q, r = state
+        re, im = p * self.re - q * self.im, p * self.im + q * self.re
+        sizes = self.re**2 + self.im**2
+        whole = (re % r == 0) & (im % r == 0) & (sizes > 0)
+        return int(sizes[whole].min())
+
     def least_distances(self, state: Ratio) -> tuple[Ints, float]:
         """D(e) by label difference in whole numbers, and the factor to a squared distance.
 

@@ -49,11 +49,15 @@ class FadeState:
         return len(echelon(self.clashes)) <= len(self.candidates[0][0])
 
     def __str__(self) -> str:
-        p, q, r = self.ratio
-        if r == 0:
-            return "infinity"
-        top = f"({p}{q:+d}j)" if p and q else f"{q}j" if q else f"{p}"
-        return top.strip("()") if r == 1 else f"{top}/{r}"
+        return ratio_text(self.ratio)
+
+
+def ratio_text(ratio: Ratio) -> str:
+    p, q, r = ratio
+    if r == 0:
+        return "infinity"
+    top = f"({p}{q:+d}j)" if p and q else f"{q}j" if q else f"{p}"
+    return top.strip("()") if r == 1 else f"{top}/{r}"
 
 
 @dataclass(frozen=True, repr=False)
@@ -120,6 +124,13 @@ class Table:
         """Each distinct matrix with its number on the backhaul."""
         distinct = dict.fromkeys(rows for s in self.states for rows, _ in s.candidates)
         return {rows: index for index, rows in enumerate(distinct)}
+
+    def _identity(self) -> str:
+        """For results: equal for tables that lead to the same choices."""
+        whole = sum(state.activity for state in self.states) > 1 - 1e-5
+        count = sum(state.finite for state in self.states)
+        digest = hashlib.sha256(repr(list(self._matrices)).encode()).hexdigest()[:8]
+        return f"{'all ' * whole}{count} states sha:{digest}"
 
     def _to_native(self) -> _native.MappingTable:
         return _native.MappingTable(self.qam, list(self._matrices))

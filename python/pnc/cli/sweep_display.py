@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A sweep's table of results, live and final."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from ..study.point import Point
+
+_SECONDS_BETWEEN_LINES = 5.0
+
+
+def table_lines(points: Iterable[Point]) -> list[str]:
+    points = list(points)
+    width = max([6, *(len(point.scheme) for point in points)])
+    heading = "  SNR Eb/N0    frames outages   outage      95% interval payload total"
+    lines = [f"{'scheme':<{width}} {heading}"]
+    for p in points:
+        rate = f"{p.outage:.2e}" if p.outages else "0"
+        span = f"{p.ci_low:.2e}-{p.ci_high:.2e}" if p.outages else f"below {p.ci_high:.2e}"
+        notes = f"  {p.undetected_errors} UNDETECTED ERRORS" if p.undetected_errors else ""
+        lines.append(
+            f"{p.scheme:<{width}} {p.snr_db:5g} {p.ebn0_db:5.1f} {p.frames:9} {p.outages:7} "
+            f"{rate:>8} {span:>17} {p.backhaul_payload:7.3f} {p.backhaul_total:5.2f}"
+            f"{notes}{'' if p.complete else ' ...'}"
+        )
+    return lines
+
+
+@contextmanager
+def live_table() -> Iterator[Callable[[list[Point]], None]]:
+    """Yields a function that shows progress on standard error: in place, or in a log, as lines."""
+    if not sys.stderr.isatty():
+        yield _Log().show
+        return
+    console = Console(stderr=True)
+    with Live(console=console, transient=True, auto_refresh=False) as live:
+
+        def show(points: list[Point]) -> None:
+            begun = [point for point in points if point.frames][-max(1, console.height - 3) :]
+            done = f"{sum(point.complete for point in points)} of {len(points)} points"
+            live.update(Text("\n".join([*table_lines(begun), done]), no_wrap=True), refresh=True)
+
+        yield show
+
+
+class _Log:
+    def __init__(self) -> None:
+        self._last = time.monotonic()
+
+    def show(self, points: list[Point]) -> None:
+        busy = next((point for point in points if not point.complete), None)
+        if busy and time.monotonic() - self._last >= _SECONDS_BETWEEN_LINES:
+            self._last = time.monotonic()
+            print(
+                f"{sum(point.complete for point in points)} of {len(points)} points; {busy.scheme} "
+                f"at {busy.snr_db:g} dB has {busy.outages} outages in {busy.frames} frames",
+                file=sys.stderr,
+                flush=True,
+            )

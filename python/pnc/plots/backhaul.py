@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The SNR that a scheme needs, against the backhaul that it takes."""
+
+import math
+import warnings
+from typing import Any
+
+from matplotlib.ticker import NullLocator
+
+from ..files import StrPath
+from ..study.curves import crossing
+from .page import page
+from .styles import Curve, by_network, has_unlimited_backhaul, label, panel_title, styles
+
+
+def plot_backhaul(
+    curves: list[Curve], path: StrPath, outage: float, title: str | None = None
+) -> None:
+    if not 0 < outage < 1:
+        raise ValueError(f"the outage must lie between 0 and 1, not {outage}")
+    panels = by_network(curves)
+    if not any(_place(curve, outage) for curve in curves):
+        raise ValueError(
+            f"no curve with a backhaul load has points on both sides of outage {outage:g}"
+        )
+    with page(path, len(panels), (6.0, 3.8), title) as all_axes:
+        for axes, (network, panel) in zip(all_axes, panels.items(), strict=True):
+            _draw(axes, panel, outage)
+            axes.set(
+                title=panel_title(network),
+                xlabel="Backhaul payload over user bits",
+                ylabel=f"SNR for outage {outage:g} (dB)",
+            )
+
+
+def _place(curve: Curve, outage: float) -> tuple[float, float] | None:
+    found = crossing(curve, outage)
+    return found if found and not math.isnan(found[1]) else None
+
+
+def _draw(axes: Any, panel: list[Curve], outage: float) -> None:
+    drawn = []
+    heaviest = 2.0
+    for curve, style in zip(panel, styles(panel), strict=True):
+        name = label(curve, panel)
+        if not (place := _place(curve, outage)):
+            warnings.warn(
+                f"left out {name}: it has no points on both sides of outage {outage:g}",
+                stacklevel=2,
+            )
+        elif has_unlimited_backhaul(curve):
+            line = axes.axhline(
+                place[0],
+                color=style["color"],
+                linestyle=":" if "succ" in name else "--",
+                linewidth=1,
+            )
+            drawn.append((place[0], line, f"{name} (unlimited)"))
+        else:
+            mark = axes.plot(place[1], place[0], **style | {"linestyle": "none", "markersize": 7})
+            drawn.append((place[0], mark[0], name))
+            heaviest = max(heaviest, place[1])
+    ticks = [2**n for n in range(math.ceil(math.log2(heaviest)) + 1)]
+    axes.set(
+        xscale="log",
+        xlim=(0.8, 1.15 * ticks[-1]),
+        xticks=ticks,
+        xticklabels=[f"{t}×" for t in ticks],
+    )
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.margins(y=0.08)
+    axes.grid(color="0.88", linewidth=0.5)
+    drawn.sort(key=lambda entry: -entry[0])
+    axes.legend(
+        [e[1] for e in drawn],
+        [e[2] for e in drawn],
+        loc="center left",
+        bbox_to_anchor=(1, 0.5),
+        frameon=False,
+    )

@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Counts one point in fixed chunks, taken in order, so that no worker count changes it."""
+
+import math
+from dataclasses import dataclass, replace
+
+from .._native import Network
+from .point import Point
+from .workers import Outcome
+
+
+@dataclass(frozen=True)
+class StopRule:
+    """A point ends at whichever comes first."""
+
+    frames: int
+    errors: float = math.inf
+    seconds: float = math.inf
+
+    def is_met(self, point: Point) -> bool:
+        return (
+            point.frames >= self.frames
+            or point.outages >= self.errors
+            or point.seconds >= self.seconds
+        )
+
+
+def chunk_frames(network: Network) -> int:
+    """A power of two that takes some tenths of a second. Results depend on it: keep it."""
+    cost = network.symbols * network.aps * (64 + 2**network.layers)
+    return 1 << min(12, max(0, (2**28 // cost).bit_length() - 1))
+
+
+class Tally:
+    def __init__(self, point: Point, rule: StopRule) -> None:
+        self.point = replace(point, complete=rule.is_met(point))
+        self._rule = rule
+        self._chunk = chunk_frames(point.network)
+        self._issued = point.frames
+        self._early: dict[int, Outcome] = {}
+
+    def wants_more(self, slots: int) -> bool:
+        """Whether another chunk is likely to be needed, on top of those under way."""
+        point, rule = self.point, self._rule
+        # The second limit bounds what piles up behind a chunk that is stuck.
+        if point.complete or self._issued >= min(
+            rule.frames, point.frames + 8 * slots * self._chunk
+        ):
+            return False
+        if point.frames in (0, self._issued):
+            return self._issued == point.frames or rule == StopRule(rule.frames)
+        growth = self._issued / point.frames
+        return point.outages * growth < rule.errors and point.seconds * growth < rule.seconds
+
+    def next_chunk(self) -> tuple[int, int]:
+        first = self._issued
+        self._issued = min(self._rule.frames, (first // self._chunk + 1) * self._chunk)
+        return first, self._issued - first
+
+    def add(self, first: int, outcome: Outcome) -> None:
+        self._early[first] = outcome
+        while not self.point.complete and self.point.frames in self._early:
+            point = self.point._plus(*self._early.pop(self.point.frames))
+            self.point = replace(point, complete=self._rule.is_met(point))
