@@ -22,6 +22,12 @@ constexpr float least_noise = 1e-6F;
 // The phase, on subcarrier 1, of one symbol's worth of relative clock offset.
 constexpr double clock_phase = turn * symbol_samples / fft_size;
 
+constexpr tone_row ones = [] {
+    tone_row row{};
+    row.fill(1);
+    return row;
+}();
+
 } // namespace
 
 demodulator::demodulator(const network& net)
@@ -29,6 +35,7 @@ demodulator::demodulator(const network& net)
       d_terminals(net.terminals()),
       d_opening(std::min(d_layout.symbols(), d_layout.head() + 12)),
       d_codec(net),
+      d_bare_head(std::size_t(d_terminals) * d_layout.head()),
       d_frequencies(d_terminals),
       d_rows(d_layout.symbols()),
       d_raw_gains(d_terminals),
@@ -39,6 +46,12 @@ demodulator::demodulator(const network& net)
       d_dc_rows(d_layout.head())
 {
     prepare_fft();
+    for (int symbol = 0; symbol < d_layout.head(); ++symbol) {
+        for (const cell& known : d_layout.cells(symbol)) {
+            d_bare_head[known.terminal * d_layout.head() + symbol][known.tone] = known.value;
+        }
+    }
+    d_sent = d_bare_head;
 }
 
 std::size_t demodulator::reach() const
@@ -65,7 +78,7 @@ demodulator::verdict demodulator::demodulate(std::span<const sample> samples,
         return concentration > certain ? verdict::unreadable_header : verdict::no_burst;
     }
     // The header is now as good as training. Start again, with what has been learnt.
-    d_header = d_codec.encode(*number);
+    assume_header(d_codec.encode(*number));
     centre_on_terminals();
     load(d_layout.head());
     assume_steady_phases();
@@ -101,9 +114,9 @@ float demodulator::acquire(double frequency)
         for (int symbol = 0; symbol < d_layout.group(); ++symbol) {
             // Two subcarriers make two and a half turns in a symbol.
             const float sign = shift / 2 * symbol % 2 == 0 ? 1 : -1;
-            for (const cell& known : d_layout.cells(symbol)) {
-                const sample y = d_training[symbol][bin_of(subcarrier_of(known.tone) + shift)];
-                d_raw_gains[known.terminal][known.tone] += sign * times_conj(y, known.value);
+            const tone_row row = used_of(d_training[symbol], shift);
+            for (int terminal = 0; terminal < d_terminals; ++terminal) {
+                add_matched(row, sent(terminal, symbol), sign, d_raw_gains[terminal]);
             }
         }
         delay_profile profile;
@@ -126,10 +139,11 @@ float demodulator::acquire(double frequency)
 std::optional<std::uint32_t> demodulator::read_header()
 {
     const int group = d_layout.group();
-    d_header.fill(0);
+    tone_row pilots_only{};
     for (const int tone : pilot_places) {
-        d_header[tone] = 1;
+        pilots_only[tone] = 1;
     }
+    assume_header(pilots_only);
     load(d_opening);
     std::fill(d_frequencies.begin(), d_frequencies.end(), 0);
     assume_steady_phases();
@@ -147,10 +161,10 @@ std::optional<std::uint32_t> demodulator::read_header()
 
     tone_row matched{};
     for (int symbol = group; symbol < d_layout.head(); ++symbol) {
-        for (const cell& known : d_layout.cells(symbol)) {
-            const sample gain =
-                times(d_gains[known.terminal][known.tone], drift(known.terminal, symbol));
-            matched[known.tone] += times_conj(d_rows[symbol][known.tone], times(gain, known.value));
+        for (int terminal = 0; terminal < d_terminals; ++terminal) {
+            tone_row expected = d_bare_head[terminal * d_layout.head() + symbol];
+            multiply(expected, d_gains[terminal]);
+            add_matched(d_rows[symbol], expected, std::conj(drift(terminal, symbol)), matched);
         }
     }
     return d_codec.decode(matched);
@@ -187,8 +201,8 @@ void demodulator::turn_to_common_frequency(int symbols)
             sample& match = d_evidence[index(terminal, symbol)].match;
             match = times(match, back);
         }
-        for (int tone = 0; symbol < d_layout.head() && tone < used_tones; ++tone) {
-            d_rows[symbol][tone] = times(d_rows[symbol][tone], back);
+        if (symbol < d_layout.head()) {
+            multiply_rows(d_rows[symbol], 0, ones, back, d_rows[symbol]);
         }
     }
 }
@@ -221,19 +235,15 @@ void demodulator::cancel_dc()
     const int head = d_layout.head();
     const tone_row pattern = d_front.dc_pattern();
     for (int symbol = 0; symbol < head; ++symbol) {
-        d_dc_rows[symbol].fill(d_front.dc_phasor(symbol));
-        multiply(d_dc_rows[symbol], pattern);
+        multiply_rows(pattern, 0, ones, d_front.dc_phasor(symbol), d_dc_rows[symbol]);
     }
     std::complex<double> match = 0;
     double dc_energy = 0;
     double residue = 0;
     const auto add = [&](const tone_row& y, const tone_row& dc, double weight) {
-        sample sum = 0;
-        for (int tone = 0; tone < used_tones; ++tone) {
-            sum += times_conj(y[tone], dc[tone]);
-        }
-        match += weight * std::complex<double>(sum);
-        dc_energy += weight * energy(dc);
+        const correlation found = correlate(y, dc);
+        match += weight * std::complex<double>(found.match);
+        dc_energy += weight * found.energy;
         residue += weight * energy(y);
     };
     // All that the head holds, less each tone's mean, plus the means' part outside the prefix.
@@ -253,9 +263,7 @@ void demodulator::cancel_dc()
     const auto dc = sample(match / (std::max(dc_energy, 0.0) + noise * d_opening * fft_size));
     d_front.remove_dc(dc);
     for (int symbol = 0; symbol < head; ++symbol) {
-        for (int tone = 0; tone < used_tones; ++tone) {
-            d_rows[symbol][tone] -= times(dc, d_dc_rows[symbol][tone]);
-        }
+        add_matched(d_dc_rows[symbol], ones, -dc, d_rows[symbol]);
     }
 }
 
@@ -271,7 +279,7 @@ double demodulator::load_data()
         const int end = std::min(first + d_layout.head(), d_layout.symbols());
         const double age = (first + end - 1) / 2.0 - centre;
         const auto slip = int(std::lround(clock * age * symbol_samples));
-        std::array<std::array<phase_evidence, pilot_tones>, max_layers> pilots{};
+        std::array<std::array<correlation, pilot_tones>, max_layers> pilots{};
         for (int symbol = first; symbol < end; ++symbol) {
             d_rows[symbol] = d_front.tones(symbol, slip);
             for (int pilot = 0; pilot < pilot_tones; ++pilot) {
@@ -306,8 +314,14 @@ double demodulator::load_data()
         const double moved = clock + pull / precision;
         clock = std::isfinite(moved) ? std::clamp(moved, -widest_clock, widest_clock) : clock;
     }
+    const tone_row step = phase_ramp(clock_phase * clock);
+    tone_row ramp;
     for (int symbol = 0; symbol < d_layout.symbols(); ++symbol) {
-        multiply(d_rows[symbol], phase_ramp(clock_phase * clock * (symbol - centre)));
+        if (symbol % 32 == 0) { // before rounding errors add up
+            ramp = phase_ramp(clock_phase * clock * (symbol - centre));
+        }
+        multiply(d_rows[symbol], ramp);
+        multiply(ramp, step);
     }
     return clock;
 }
@@ -372,10 +386,14 @@ void demodulator::assume_steady_phases()
     }
 }
 
-sample demodulator::sent(int symbol, const cell& known) const
+void demodulator::assume_header(const tone_row& header)
 {
-    const bool in_header = symbol >= d_layout.group() && symbol < d_layout.head();
-    return in_header ? times(known.value, d_header[known.tone]) : known.value;
+    for (int terminal = 0; terminal < d_terminals; ++terminal) {
+        for (int symbol = d_layout.group(); symbol < d_layout.head(); ++symbol) {
+            const int row = terminal * d_layout.head() + symbol;
+            multiply_rows(d_bare_head[row], 0, header, 1, d_sent[row]);
+        }
+    }
 }
 
 /// The least-squares gain on each tone, from whole groups. Its variance is noise / symbols.
@@ -384,11 +402,10 @@ void demodulator::average(std::span<const tone_row> rows,
                           std::vector<tone_row>& gains) const
 {
     std::fill(gains.begin(), gains.end(), tone_row{});
-    const float share = 1 / float(symbols);
-    for (int symbol = 0; symbol < symbols; ++symbol) {
-        for (const cell& known : d_layout.cells(symbol)) {
-            const sample x = times(sent(symbol, known), d_drift[index(known.terminal, symbol)]);
-            gains[known.terminal][known.tone] += share * times_conj(rows[symbol][known.tone], x);
+    for (int terminal = 0; terminal < d_terminals; ++terminal) {
+        for (int symbol = 0; symbol < symbols; ++symbol) {
+            const sample back = std::conj(d_drift[index(terminal, symbol)]) / float(symbols);
+            add_matched(rows[symbol], sent(terminal, symbol), back, gains[terminal]);
         }
     }
 }
@@ -398,11 +415,13 @@ float demodulator::head_residue() const
 {
     float residue = 0;
     for (int symbol = 0; symbol < d_layout.head(); ++symbol) {
-        for (const cell& known : d_layout.cells(symbol)) {
-            const sample x = times(sent(symbol, known), d_drift[index(known.terminal, symbol)]);
-            residue += std::norm(d_rows[symbol][known.tone] -
-                                 times(d_raw_gains[known.terminal][known.tone], x));
+        tone_row rest = d_rows[symbol];
+        for (int terminal = 0; terminal < d_terminals; ++terminal) {
+            tone_row expected = d_raw_gains[terminal];
+            multiply(expected, sent(terminal, symbol));
+            add_matched(expected, ones, -d_drift[index(terminal, symbol)], rest);
         }
+        residue += energy(rest);
     }
     return residue;
 }
@@ -421,12 +440,17 @@ float demodulator::smooth(int symbols)
 void demodulator::weigh(int symbols)
 {
     for (int terminal = 0; terminal < d_terminals; ++terminal) {
-        std::fill_n(&d_evidence[index(terminal, 0)], symbols, phase_evidence{});
+        std::fill_n(&d_evidence[index(terminal, 0)], symbols, correlation{});
+        for (int symbol = 0; symbol < d_layout.head(); ++symbol) {
+            tone_row expected = d_gains[terminal];
+            multiply(expected, sent(terminal, symbol));
+            d_evidence[index(terminal, symbol)] = correlate(d_rows[symbol], expected);
+        }
     }
-    for (int symbol = 0; symbol < symbols; ++symbol) {
+    for (int symbol = d_layout.head(); symbol < symbols; ++symbol) {
         for (const cell& known : d_layout.cells(symbol)) {
-            const sample expected = times(d_gains[known.terminal][known.tone], sent(symbol, known));
-            phase_evidence& evidence = d_evidence[index(known.terminal, symbol)];
+            const sample expected = times(d_gains[known.terminal][known.tone], known.value);
+            correlation& evidence = d_evidence[index(known.terminal, symbol)];
             evidence.match += times_conj(d_rows[symbol][known.tone], expected);
             evidence.energy += std::norm(expected);
         }

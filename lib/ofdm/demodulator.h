@@ -52,7 +52,12 @@ private:
     float smooth(int symbols);
     void weigh(int symbols);
     void follow_phases(int symbols);
-    sample sent(int symbol, const cell& known) const;
+    void assume_header(const tone_row& header);
+    /// A row of the head, with zeros where another terminal has the cell.
+    const tone_row& sent(int terminal, int symbol) const
+    {
+        return d_sent[terminal * d_layout.head() + symbol];
+    }
     sample& drift(int terminal, int symbol) { return d_drift[index(terminal, symbol)]; }
     std::size_t index(int terminal, int symbol) const
     {
@@ -66,7 +71,8 @@ private:
     front_end d_front;
     phase_tracker d_tracker;
 
-    tone_row d_header{}; // zeros on the data tones until it is known
+    std::vector<tone_row> d_bare_head; // without the header
+    std::vector<tone_row> d_sent;
     float d_noise = 0;
     double d_common_frequency = 0; // radians a symbol, like the next
     std::vector<double> d_frequencies;
@@ -74,7 +80,7 @@ private:
     std::vector<tone_row> d_raw_gains;
     std::vector<tone_row> d_gains;
     std::vector<sample> d_drift;
-    std::vector<phase_evidence> d_evidence;
+    std::vector<correlation> d_evidence;
     std::vector<fft_row> d_training;
     std::vector<tone_row> d_dc_rows;
 };

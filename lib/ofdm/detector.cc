@@ -14,7 +14,7 @@ constexpr std::size_t window = preamble_samples / detector_step - lag;
 constexpr std::size_t rivals = 14;
 // The squared coefficient of a preamble at -4.5 dB. Noise passes at one start in 8,000.
 constexpr double threshold = 0.07;
-constexpr std::size_t batch = 64;
+constexpr std::size_t batch = 40;
 
 struct sums {
     wide total;

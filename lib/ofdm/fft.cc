@@ -3,6 +3,8 @@
 
 #include <fftw3.h>
 
+#include <algorithm>
+
 namespace gr::pnc::ofdm {
 namespace {
 
@@ -44,12 +46,23 @@ fft_row forward_fft(const fft_row& samples) { return transform(the_plans().forwa
 
 fft_row inverse_fft(const fft_row& bins) { return transform(the_plans().inverse, bins); }
 
+tone_row used_of(const fft_row& bins, int shift)
+{
+    constexpr int half = used_tones / 2;
+    std::array<sample, fft_size> rising;
+    std::rotate_copy(bins.begin(), bins.begin() + fft_size / 2, bins.end(), rising.begin());
+    tone_row row;
+    std::copy_n(&rising[fft_size / 2 + shift - half], half, row.begin());
+    std::copy_n(&rising[fft_size / 2 + shift + 1], half, row.begin() + half);
+    return row;
+}
+
 fft_row synthesise(const tone_row& tones)
 {
+    constexpr int half = used_tones / 2;
     fft_row bins{};
-    for (int tone = 0; tone < used_tones; ++tone) {
-        bins[bin_of(subcarrier_of(tone))] = tones[tone];
-    }
+    std::copy_n(tones.begin(), half, bins.end() - half);
+    std::copy_n(tones.begin() + half, half, bins.begin() + 1);
     return inverse_fft(bins);
 }
 

@@ -16,6 +16,9 @@ fft_row inverse_fft(const fft_row& bins);
 /// and which is not thread-safe, never runs in a scheduler thread.
 void prepare_fft();
 
+/// The used tones of a signal that lies `shift` subcarriers high, at most 5 either way.
+tone_row used_of(const fft_row& bins, int shift);
+
 /// Sums the tones' waves.
 fft_row synthesise(const tone_row& tones);
 

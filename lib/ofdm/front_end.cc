@@ -1,21 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/front_end.h"
 
-#include <algorithm>
 #include <cmath>
 
 namespace gr::pnc::ofdm {
-namespace {
-
-tone_row used_of(const fft_row& bins)
-{
-    tone_row row;
-    std::copy_n(bins.end() - used_tones / 2, used_tones / 2, row.begin());
-    std::copy_n(bins.begin() + 1, used_tones / 2, row.begin() + used_tones / 2);
-    return row;
-}
-
-} // namespace
 
 bool front_end::open(std::span<const sample> samples, std::size_t window, std::size_t count)
 {
@@ -46,18 +34,15 @@ void front_end::tune(double frequency)
 fft_row front_end::transform(int symbol, int slip) const
 {
     const int offset = symbol * symbol_samples + slip;
-    const sample* in = &d_samples[d_window + offset];
-    const sample start = phasor(-d_frequency * offset);
     fft_row mixed;
-    for (int n = 0; n < fft_size; ++n) {
-        mixed[n] = times(times(in[n] - d_dc, d_mixer[n]), start);
-    }
+    multiply_rows(d_samples.subspan(d_window + offset, fft_size), d_dc, d_mixer,
+                  phasor(-d_frequency * offset), mixed);
     return forward_fft(mixed);
 }
 
 tone_row front_end::tones(int symbol, int slip) const
 {
-    tone_row row = used_of(transform(symbol, slip));
+    tone_row row = used_of(transform(symbol, slip), 0);
     if (slip != 0) {
         multiply(row, phase_ramp(-turn * slip / fft_size));
     }
@@ -66,7 +51,7 @@ tone_row front_end::tones(int symbol, int slip) const
 
 tone_row front_end::dc_pattern() const
 {
-    tone_row row = used_of(forward_fft(d_mixer));
+    tone_row row = used_of(forward_fft(d_mixer), 0);
     for (sample& value : row) {
         value *= float(std::sqrt(d_power));
     }

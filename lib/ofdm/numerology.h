@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernels/buffers.h"
+#include "kernels/ofdm_rows.h"
 
 #include <array>
 #include <numbers>
@@ -44,13 +44,13 @@ constexpr auto data_places = [] {
 
 /// a b and a conj(b), without the checks for infinity that keep loops from vectorising.
 template <class T>
-std::complex<T> times(std::complex<T> a, std::complex<T> b)
+std::complex<T> times(const std::complex<T>& a, const std::complex<T>& b)
 {
     return { a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real() };
 }
 
 template <class T>
-std::complex<T> times_conj(std::complex<T> a, std::complex<T> b)
+std::complex<T> times_conj(const std::complex<T>& a, const std::complex<T>& b)
 {
     return { a.real() * b.real() + a.imag() * b.imag(), a.imag() * b.real() - a.real() * b.imag() };
 }
@@ -76,18 +76,9 @@ inline tone_row phase_ramp(double slope)
 
 inline void multiply(tone_row& row, const tone_row& factors)
 {
-    for (int tone = 0; tone < used_tones; ++tone) {
-        row[tone] = times(row[tone], factors[tone]);
-    }
+    multiply_rows(row, 0, factors, 1, row);
 }
 
-inline float energy(const tone_row& row)
-{
-    float sum = 0;
-    for (const sample value : row) {
-        sum += std::norm(value);
-    }
-    return sum;
-}
+inline float energy(const tone_row& row) { return correlate(row, row).energy; }
 
 } // namespace gr::pnc::ofdm

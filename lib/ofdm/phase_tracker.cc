@@ -51,9 +51,8 @@ double phase_tracker::filter(double walk)
     return (cost + std::log(volume)) / 2;
 }
 
-double phase_tracker::track(std::span<const phase_evidence> evidence,
-                            float noise,
-                            std::span<sample> phasors)
+double
+phase_tracker::track(std::span<const correlation> evidence, float noise, std::span<sample> phasors)
 {
     d_steps.resize(evidence.size());
     state now{ 0, 0, 1, 0, frequency_spread * frequency_spread };

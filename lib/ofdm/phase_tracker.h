@@ -8,20 +8,16 @@
 
 namespace gr::pnc::ofdm {
 
-/// What one symbol's known cells say of one terminal's phase.
-struct phase_evidence {
-    sample match;     ///< sum of y conj(h x)
-    float energy = 0; ///< sum of |h x|^2; zero where the terminal had no cell
-};
-
 /// Follows one terminal's phase through a burst, with a Kalman smoother of phase and frequency.
 /// The phase may also walk at random. How fast is chosen by likelihood, so clean oscillators
 /// get a straight line. The phase must start within a radian of zero.
 class phase_tracker
 {
 public:
-    /// Writes exp(j phase) for each symbol, and returns the mean frequency in radians a symbol.
-    double track(std::span<const phase_evidence> evidence, float noise, std::span<sample> phasors);
+    /// Takes, for each symbol, the correlation of the terminal's known cells with what its gains
+    /// make of them. Writes exp(j phase) for each symbol, and returns the mean frequency in radians
+    /// a symbol.
+    double track(std::span<const correlation> evidence, float noise, std::span<sample> phasors);
 
 private:
     struct state {

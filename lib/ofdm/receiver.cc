@@ -18,10 +18,7 @@ void receiver::push(std::span<const sample> samples)
 {
     const std::size_t held = d_buffer.size();
     d_buffer.insert(d_buffer.end(), samples.begin(), samples.end());
-    for (float& part :
-         std::span(reinterpret_cast<float*>(d_buffer.data() + held), 2 * samples.size())) {
-        part = std::abs(part) < 1e30F ? part : 0;
-    }
+    zero_wild_parts(std::span(d_buffer).subspan(held));
     d_counts.samples += samples.size();
     scan();
 }

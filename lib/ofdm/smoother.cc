@@ -8,9 +8,9 @@
 namespace gr::pnc::ofdm {
 namespace {
 
-using real_row = std::array<float, used_tones>;
+using real_row = std::array<float, 56>;                // the tones, in whole vectors
 constexpr double radians_per_sample = turn / fft_size; // of delay, between adjacent subcarriers
-constexpr int most_modes = 36;
+constexpr int most_modes = 40;
 
 /// The eigenvectors of the gains' covariance, for paths spread evenly around zero delay.
 struct prior {
@@ -95,59 +95,46 @@ const tone_row& prefix_centring()
     return ramp;
 }
 
-struct weights {
+using weights = std::array<sample, most_modes>;
+
+weights project(const prior& model, const tone_row& gains)
+{
+    const std::size_t count = (model.modes.size() + 7) / 8 * 8;
     std::array<float, most_modes> re{};
     std::array<float, most_modes> im{};
-};
-
-template <int count>
-weights project_on(const prior& model, const tone_row& gains)
-{
-    std::array<float, count> re{};
-    std::array<float, count> im{};
-    for (int tone = 0; tone < used_tones; ++tone) {
-        for (int i = 0; i < count; ++i) {
-            re[i] += model.by_tone[tone][i] * gains[tone].real();
-            im[i] += model.by_tone[tone][i] * gains[tone].imag();
-        }
-    }
+    weigh_rows(model.by_tone[0].data(), most_modes, gains, std::span(re).first(count),
+               std::span(im).first(count));
     weights found;
-    std::copy(re.begin(), re.end(), found.re.begin());
-    std::copy(im.begin(), im.end(), found.im.begin());
+    for (int i = 0; i < most_modes; ++i) {
+        found[i] = { re[i], im[i] };
+    }
     return found;
 }
 
-/// Fixed lengths let the compiler keep the sums in vector registers.
-weights project(const prior& model, const tone_row& gains)
+/// Adds `sign` times the weighted modes to `gains`, with the centring undone.
+void add_modes(const prior& model,
+               const weights& of_modes,
+               const tone_row& centring,
+               float sign,
+               tone_row& gains)
 {
-    return model.modes.size() <= 20 ? project_on<20>(model, gains)
-                                    : project_on<most_modes>(model, gains);
-}
-
-tone_row combine(const prior& model, const weights& of_modes, const tone_row& centring)
-{
-    real_row re{};
-    real_row im{};
-    for (std::size_t i = 0; i < model.modes.size(); ++i) {
-        for (int tone = 0; tone < used_tones; ++tone) {
-            re[tone] += model.modes[i][tone] * of_modes.re[i];
-            im[tone] += model.modes[i][tone] * of_modes.im[i];
-        }
-    }
-    tone_row gains;
+    real_row re;
+    real_row im;
+    weigh_rows(model.modes[0].data(), re.size(), std::span(of_modes).first(model.modes.size()), re,
+               im);
+    tone_row centred;
     for (int tone = 0; tone < used_tones; ++tone) {
-        gains[tone] = times_conj({ re[tone], im[tone] }, centring[tone]);
+        centred[tone] = { re[tone], im[tone] };
     }
-    return gains;
+    add_matched(centred, centring, sign, gains);
 }
 
 tone_row mean_delay_centring(const tone_row& gains)
 {
-    sample step = 0;
-    for (int tone = 1; tone < used_tones; ++tone) {
-        step += tone == used_tones / 2 ? 0 : times_conj(gains[tone - 1], gains[tone]);
-    }
-    return phase_ramp(std::arg(step));
+    tone_row below{};
+    std::copy(gains.begin(), gains.end() - 1, below.begin() + 1);
+    below[used_tones / 2] = 0; // DC lies between
+    return phase_ramp(std::arg(correlate(below, gains).match));
 }
 
 } // namespace
@@ -176,11 +163,10 @@ float smooth_gains(tone_row& gains, float noise)
         for (std::size_t i = 0; i < model.modes.size(); ++i) {
             const float mode_snr = snr * model.strengths[i];
             const float share = mode_snr / (1 + mode_snr);
-            unexplained -= share * (found.re[i] * found.re[i] + found.im[i] * found.im[i]);
+            unexplained -= share * std::norm(found[i]);
             volume *= 1 + mode_snr;
             dimensions += share;
-            found.re[i] *= share;
-            found.im[i] *= share;
+            found[i] *= share;
         }
         const double cost = unexplained / noise + std::log(volume);
         if (cost < least) {
@@ -191,7 +177,8 @@ float smooth_gains(tone_row& gains, float noise)
         }
     }
     if (best != nullptr) {
-        gains = combine(*best, best_weights, centrings[best->follows_mean_delay ? 1 : 0]);
+        gains.fill(0);
+        add_modes(*best, best_weights, centrings[best->follows_mean_delay ? 1 : 0], 1, gains);
     } else {
         for (sample& gain : gains) {
             gain *= snr / (1 + snr);
@@ -202,12 +189,10 @@ float smooth_gains(tone_row& gains, float noise)
 
 tone_row outside_prefix(const tone_row& gains)
 {
+    tone_row centred = gains;
+    multiply(centred, prefix_centring());
     tone_row rest = gains;
-    multiply(rest, prefix_centring());
-    rest = combine(prefix_prior(), project(prefix_prior(), rest), prefix_centring());
-    for (int tone = 0; tone < used_tones; ++tone) {
-        rest[tone] = gains[tone] - rest[tone];
-    }
+    add_modes(prefix_prior(), project(prefix_prior(), centred), prefix_centring(), -1, rest);
     return rest;
 }
 
