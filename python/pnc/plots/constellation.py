@@ -16,7 +16,7 @@ _MOST_IN_LEGEND = 16
 def plot_constellations(selection: Selection, path: StrPath) -> None:
     network = selection.network
     labels = np.arange(2**network.layers)[:, None] >> np.arange(network.layers) & 1
-    with page(path, network.aps, (3.8, 4.3)) as all_axes:
+    with page(path, network.aps, (3.8, 4.8)) as all_axes:
         for ap, axes in enumerate(all_axes):
             points = _native.superimpose(network, selection.coefficients[ap])
             rows = np.array([list(map(int, g)) for g in selection.equations[ap]], int).reshape(
@@ -24,7 +24,7 @@ def plot_constellations(selection: Selection, path: StrPath) -> None:
             )
             clusters = (labels @ rows.T % 2) @ (1 << np.arange(len(rows)))
             count = 2 ** len(rows)
-            colours = distinct_colours(count, 0.95)
+            colours = 0.85 * distinct_colours(count, 0.95)
             look = {"s": min(50.0, 4000 / points.size**0.9), "alpha": 0.8, "linewidths": 0}
             if count > _MOST_IN_LEGEND:
                 axes.scatter(points.real, points.imag, c=colours[clusters], **look)

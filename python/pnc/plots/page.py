@@ -56,4 +56,4 @@ def page(
         if title:
             figure.suptitle(literal(title))
         with replacing(path) as temporary:
-            figure.savefig(temporary, format=kind, dpi=200)
+            figure.savefig(temporary, format=kind, dpi=200, bbox_inches="tight")
