@@ -153,11 +153,16 @@ private:
     /// With an item in the buffer the scheduler would call again at once, so sleep as it does.
     void wait_for_news()
     {
+        // A writer that has found the buffer full waits until no block is at work on it.
+        const auto buffer = detail()->input(0)->buffer();
+        buffer->decrement_active();
         auto& news = detail()->d_tpb;
         gr::thread::scoped_lock lock(news.mutex);
         if (!news.input_changed) {
             news.input_cond.timed_wait(lock, boost::posix_time::milliseconds(100));
         }
+        lock.unlock();
+        buffer->increment_active();
     }
 
     void say_goodbye()
