@@ -1,244 +1,167 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A vector holds consecutive symbols. Points are an outer offset plus one of up to eight
-// inner offsets; their distances are stored so that each wanted parity is a bit of the index.
+// A vector holds consecutive symbols. Distances are stored so that each wanted parity is a bit
+// of the index. Each stage runs over a tile of vectors, since one alone is a chain of latencies.
 #include "kernels/log_map.h"
 #include "algebra/require.h"
+
+#include <algorithm>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/log_map.cc"
 #include <hwy/foreach_target.h>
 
-#include "kernels/vector_math-inl.h"
+#include "kernels/distances-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::pnc::HWY_NAMESPACE {
 namespace {
 
-struct complexes {
-    floats re;
-    floats im;
-};
+constexpr std::size_t tile_bytes = 8192;
+constexpr std::size_t longest_tile = 16;
 
-HWY_INLINE complexes coefficient(const antenna_view& antenna, std::size_t term, std::size_t t)
+/// The wanted parities take the top bits of a position; other free terms fill the rest.
+void place_points(const log_map_plan& plan, std::span<label> positions)
 {
-    const float* row = antenna.coefficients + 2 * term * antenna.row_length;
-    if (antenna.row_length == 1) {
-        return { splat(row[0]), splat(row[1]) };
+    const int bits = plan.free_count;
+    equation_span coordinates;
+    for (int i = 0; i < plan.wanted_count; ++i) {
+        require(coordinates.insert(plan.wanted[i].free_terms),
+                "the equations to demap must be independent");
     }
-    return { hn::LoadU(float_tag(), row + t),
-             hn::LoadU(float_tag(), row + antenna.row_length + t) };
+    for (int i = 0; i < bits; ++i) {
+        coordinates.insert(1U << i);
+    }
+    std::array<label, max_layers> steps{};
+    for (int term = 0; term < bits; ++term) {
+        for (int i = 0; i < bits; ++i) {
+            steps[term] |= ((coordinates.basis()[i] >> term) & 1U) << (bits - 1 - i);
+        }
+    }
+    enumerate_span(std::span(steps).first(bits), positions);
 }
 
-/// Every signed sum of the terms; bit i of the index negates terms[i].
-HWY_INLINE void signed_sums(
-    const antenna_view& antenna, const int* terms, int count, std::size_t t, complexes* sums)
+/// Turns distances into likelihoods and sums them `run` at a time, in place.
+template <std::size_t run>
+HWY_INLINE void sum_likelihoods(floats least, std::size_t points, floats* values)
 {
-    sums[0] = { splat(0), splat(0) };
-    for (int k = 0; k < count; ++k) {
-        const complexes c = coefficient(antenna, terms[k], t);
-        const std::size_t filled = std::size_t(1) << k;
-        for (std::size_t i = 0; i < filled; ++i) {
-            sums[filled + i] = { hn::Sub(sums[i].re, c.re), hn::Sub(sums[i].im, c.im) };
-            sums[i] = { hn::Add(sums[i].re, c.re), hn::Add(sums[i].im, c.im) };
+    for (std::size_t first = 0; first < points; first += run) {
+        floats sum = exp2_negative(hn::Sub(least, values[first]));
+#pragma GCC unroll 4
+        for (std::size_t i = 1; i < run; ++i) {
+            sum = hn::Add(sum, exp2_negative(hn::Sub(least, values[first + i])));
         }
+        values[first / run] = sum;
+    }
+}
+
+/// Folds 2^bits sums a bit at a time. For each of the top `wanted` bits, the highest first,
+/// `sides` gets the sum where it is 0 and the sum where it is 1.
+HWY_INLINE void fold(floats* p, int bits, int wanted, floats* HWY_RESTRICT sides)
+{
+    for (; bits > wanted; --bits) {
+        for (std::size_t i = 0; i < std::size_t(1) << (bits - 1); ++i) {
+            p[i] = hn::Add(p[2 * i], p[2 * i + 1]);
+        }
+    }
+    for (; bits > 2; --bits) {
+        floats zero = splat(0);
+        floats one = splat(0);
+        for (std::size_t i = 0; i < std::size_t(1) << (bits - 1); i += 2) {
+            const floats four[4] = { p[2 * i], p[2 * i + 1], p[2 * i + 2], p[2 * i + 3] };
+            zero = hn::Add(zero, hn::Add(four[0], four[2]));
+            one = hn::Add(one, hn::Add(four[1], four[3]));
+            p[i] = hn::Add(four[0], four[1]);
+            p[i + 1] = hn::Add(four[2], four[3]);
+        }
+        sides[2 * bits - 2] = zero;
+        sides[2 * bits - 1] = one;
+    }
+    if (bits == 2) {
+        sides[0] = hn::Add(p[0], p[1]);
+        sides[1] = hn::Add(p[2], p[3]);
+        sides[2] = hn::Add(p[0], p[2]);
+        sides[3] = hn::Add(p[1], p[3]);
+    } else {
+        sides[0] = p[0];
+        sides[1] = p[1];
+    }
+}
+
+/// The stages after the distances, for `count` vectors from symbol `t` on.
+HWY_NOINLINE void marginalise(const log_map_plan& plan,
+                              std::size_t count,
+                              floats* distances,
+                              const floats* least,
+                              floats* sides,
+                              std::size_t t,
+                              std::size_t row_length,
+                              float* llrs)
+{
+    const std::size_t points = std::size_t(1) << plan.free_count;
+    const int wanted = plan.wanted_count;
+    const int summed_bits = std::min(plan.free_count - wanted, 2);
+    floats usable[longest_tile];
+    for (std::size_t v = 0; v < count; ++v) {
+        floats* values = distances + v * points;
+        // False for NaN too, which Min may or may not have passed on.
+        usable[v] = hn::VecFromMask(float_tag(), hn::Lt(hn::Abs(values[0]), splat(too_far)));
+        if (summed_bits == 2) {
+            sum_likelihoods<4>(least[v], points, values);
+        } else if (summed_bits == 1) {
+            sum_likelihoods<2>(least[v], points, values);
+        } else {
+            sum_likelihoods<1>(least[v], points, values);
+        }
+    }
+    for (std::size_t v = 0; v < count; ++v) {
+        fold(distances + v * points, plan.free_count - summed_bits, wanted, sides + 2 * wanted * v);
+    }
+    for (int i = 0; i < wanted; ++i) {
+        const std::uint8_t* known_bits = plan.wanted[i].known_bits;
+        for (std::size_t v = 0, at = t; v < count; ++v, at += float_lanes) {
+            const floats* pair = sides + 2 * (wanted * v + i);
+            floats llr =
+                hn::Min(hn::Max(log_ratio(pair[0], pair[1]), splat(-max_llr)), splat(max_llr));
+            if (known_bits != nullptr) {
+                llr = hn::Xor(llr, signs_of(known_bits, at));
+            }
+            hn::StoreU(hn::And(usable[v], llr), float_tag(), llrs + i * row_length + at);
+        }
+    }
+}
+
+template <class Distances>
+HWY_NOINLINE void evaluate_with(point_set set, std::size_t symbols, float* llrs, scratch& memory)
+{
+    const std::size_t tile =
+        std::clamp<std::size_t>(tile_bytes / sizeof(floats) / set.points, 1, longest_tile);
+    const std::size_t for_tile = tile * (set.points + 1 + 2 * set.plan.wanted_count);
+    const std::size_t for_distances = Distances::vectors_needed(set);
+    auto* distances = memory.take<floats>(for_tile + for_distances + set.points / float_lanes + 1);
+    floats* least = distances + tile * set.points;
+    auto* positions = reinterpret_cast<label*>(distances + for_tile + for_distances);
+    place_points(set.plan, { positions, set.points });
+    set.positions = positions;
+
+    Distances measurer(set, distances + for_tile);
+    for (std::size_t t = 0; t < symbols; t += tile * float_lanes) {
+        const std::size_t count = std::min(tile, (symbols - t + float_lanes - 1) / float_lanes);
+        for (std::size_t v = 0; v < count; ++v) {
+            least[v] = measurer.measure(t + v * float_lanes, distances + v * set.points);
+        }
+        marginalise(set.plan, count, distances, least, least + tile, t, padded(symbols), llrs);
     }
 }
 
 template <int inner_bits>
-class evaluator
+void evaluate(const point_set& set, std::size_t symbols, float* llrs, scratch& memory)
 {
-public:
-    evaluator(const log_map_plan& plan, std::size_t antennas, scratch& memory)
-        : d_plan(plan), d_groups(std::size_t(1) << (plan.free_count - inner_bits))
-    {
-        const std::size_t points = d_groups * inner;
-        const std::size_t offsets = antennas * (inner + d_groups);
-        const std::size_t scalars = points * (1 + plan.fixed_count);
-        d_distances = memory.take<floats>(points + 2 * offsets + scalars / float_lanes + 1);
-        d_offsets = reinterpret_cast<complexes*>(d_distances + points);
-        d_positions = reinterpret_cast<label*>(d_offsets + offsets);
-        d_signs = reinterpret_cast<float*>(d_positions + points);
-        place_points();
+    if (matched_distances<inner_bits>::suits(set)) {
+        evaluate_with<matched_distances<inner_bits>>(set, symbols, llrs, memory);
+    } else {
+        evaluate_with<direct_distances<inner_bits>>(set, symbols, llrs, memory);
     }
-
-    void run(std::span<const antenna_view> antennas, std::size_t symbols, float* llrs)
-    {
-        for (std::size_t t = 0; t < symbols; t += float_lanes) {
-            floats least = splat(0);
-            for (std::size_t a = 0; a < antennas.size(); ++a) {
-                complexes* offsets = d_offsets + a * (inner + d_groups);
-                if (t == 0 || antennas[a].row_length != 1) {
-                    const int* terms = d_plan.free_terms.data();
-                    signed_sums(antennas[a], terms, inner_bits, t, offsets);
-                    signed_sums(antennas[a], terms + inner_bits, d_plan.free_count - inner_bits, t,
-                                offsets + inner);
-                }
-                least = a == 0 ? measure<true>(antennas[a], offsets, t)
-                               : measure<false>(antennas[a], offsets, t);
-            }
-            marginalise(least, t, padded(symbols), llrs);
-        }
-    }
-
-private:
-    static constexpr std::size_t inner = std::size_t(1) << inner_bits;
-
-    /// The wanted parities take the top bits of a position; other free terms fill the rest.
-    void place_points()
-    {
-        const int bits = d_plan.free_count;
-        equation_span coordinates;
-        for (int i = 0; i < d_plan.wanted_count; ++i) {
-            require(coordinates.insert(d_plan.wanted[i].free_terms),
-                    "the equations to demap must be independent");
-        }
-        for (int i = 0; i < bits; ++i) {
-            coordinates.insert(1U << i);
-        }
-        std::array<label, max_layers> steps{};
-        for (int term = 0; term < bits; ++term) {
-            for (int i = 0; i < bits; ++i) {
-                steps[term] |= ((coordinates.basis()[i] >> term) & 1U) << (bits - 1 - i);
-            }
-        }
-        const std::size_t points = d_groups * inner;
-        enumerate_span(std::span(steps).first(bits), { d_positions, points });
-        for (int k = 0; k < d_plan.fixed_count; ++k) {
-            for (label point = 0; point < points; ++point) {
-                d_signs[k * points + point] = dot(d_plan.fixed[k].free_terms, point) != 0 ? -1 : 1;
-            }
-        }
-    }
-
-    /// Adds one antenna's squared distances to every point, and returns their least.
-    template <bool first>
-    HWY_INLINE floats measure(const antenna_view& antenna,
-                              const complexes* HWY_RESTRICT offsets,
-                              std::size_t t)
-    {
-        complexes y{ splat(0), splat(0) };
-        hn::LoadInterleaved2(float_tag(), reinterpret_cast<const float*>(antenna.samples + t), y.re,
-                             y.im);
-        y = { hn::Mul(y.re, splat(antenna.scale)), hn::Mul(y.im, splat(antenna.scale)) };
-        const int fixed_count = d_plan.fixed_count;
-        for (int k = 0; k < fixed_count; ++k) {
-            const complexes c = coefficient(antenna, d_plan.fixed_terms[k], t);
-            const floats flip = signs_of(d_plan.fixed[k].known_bits, t);
-            d_fixed[k] = { hn::Xor(c.re, flip), hn::Xor(c.im, flip) };
-        }
-        floats* HWY_RESTRICT distances = d_distances;
-        const label* HWY_RESTRICT positions = d_positions;
-        const float* HWY_RESTRICT signs = d_signs;
-        const std::size_t groups = d_groups;
-        floats least[2] = { splat(too_far), splat(too_far) };
-        for (std::size_t group = 0; group < groups; ++group) {
-            const floats re = hn::Sub(y.re, offsets[inner + group].re);
-            const floats im = hn::Sub(y.im, offsets[inner + group].im);
-            complexes error[inner];
-#pragma GCC unroll 8
-            for (std::size_t i = 0; i < inner; ++i) {
-                error[i] = { hn::Sub(re, offsets[i].re), hn::Sub(im, offsets[i].im) };
-            }
-            for (int k = 0; k < fixed_count; ++k) {
-#pragma GCC unroll 8
-                for (std::size_t i = 0; i < inner; ++i) {
-                    const floats sign = splat(signs[(k * groups + group) * inner + i]);
-                    error[i] = { hn::NegMulAdd(sign, d_fixed[k].re, error[i].re),
-                                 hn::NegMulAdd(sign, d_fixed[k].im, error[i].im) };
-                }
-            }
-#pragma GCC unroll 8
-            for (std::size_t i = 0; i < inner; ++i) {
-                floats& slot = distances[positions[group * inner + i]];
-                const floats part = first ? hn::Mul(error[i].im, error[i].im)
-                                          : hn::MulAdd(error[i].im, error[i].im, slot);
-                slot = hn::MulAdd(error[i].re, error[i].re, part);
-                least[i % 2] = hn::Min(least[i % 2], slot);
-            }
-        }
-        return hn::Min(least[0], least[1]);
-    }
-
-    /// Sums each group's likelihoods into d_distances[group], and by inner bit into `sums`.
-    template <bool inner_wanted>
-    HWY_INLINE void sum_groups(floats least, floats (&sums)[inner_bits][2])
-    {
-        floats* distances = d_distances;
-        const std::size_t groups = d_groups;
-        for (std::size_t group = 0; group < groups; ++group) {
-            floats p[inner];
-#pragma GCC unroll 8
-            for (std::size_t i = 0; i < inner; ++i) {
-                p[i] = exp2_negative(hn::Sub(least, distances[group * inner + i]));
-            }
-#pragma GCC unroll 3
-            for (int bit = 0; bit < inner_bits; ++bit) {
-#pragma GCC unroll 4
-                for (std::size_t i = 0; i < inner >> (bit + 1); ++i) {
-                    if constexpr (inner_wanted) {
-                        sums[bit][0] = hn::Add(sums[bit][0], p[2 * i]);
-                        sums[bit][1] = hn::Add(sums[bit][1], p[2 * i + 1]);
-                    }
-                    p[i] = hn::Add(p[2 * i], p[2 * i + 1]);
-                }
-            }
-            distances[group] = p[0];
-        }
-    }
-
-    HWY_INLINE void marginalise(floats least, std::size_t t, std::size_t row_length, float* llrs)
-    {
-        const int bits = d_plan.free_count;
-        const int lowest_wanted = bits - d_plan.wanted_count;
-        // False for NaN too, which Min may or may not have passed on.
-        const auto usable = hn::Lt(d_distances[0], splat(too_far));
-        const auto emit = [&](int bit, floats zero, floats one) HWY_ATTR {
-            if (bit >= lowest_wanted) {
-                const int i = bits - 1 - bit;
-                floats llr =
-                    hn::Min(hn::Max(log_ratio(zero, one), splat(-max_llr)), splat(max_llr));
-                if (d_plan.wanted[i].known_bits != nullptr) {
-                    llr = hn::Xor(llr, signs_of(d_plan.wanted[i].known_bits, t));
-                }
-                hn::StoreU(hn::IfThenElseZero(usable, llr), float_tag(), llrs + i * row_length + t);
-            }
-        };
-        floats sums[inner_bits][2];
-        for (auto& pair : sums) {
-            pair[0] = pair[1] = splat(0);
-        }
-        if (lowest_wanted < inner_bits) {
-            sum_groups<true>(least, sums);
-#pragma GCC unroll 3
-            for (int bit = 0; bit < inner_bits; ++bit) {
-                emit(bit, sums[bit][0], sums[bit][1]);
-            }
-        } else {
-            sum_groups<false>(least, sums);
-        }
-        floats* p = d_distances;
-        for (int bit = inner_bits; bit < bits; ++bit) {
-            floats zero = splat(0);
-            floats one = splat(0);
-            for (std::size_t i = 0; i < std::size_t(1) << (bits - 1 - bit); ++i) {
-                zero = hn::Add(zero, p[2 * i]);
-                one = hn::Add(one, p[2 * i + 1]);
-                p[i] = hn::Add(p[2 * i], p[2 * i + 1]);
-            }
-            emit(bit, zero, one);
-        }
-    }
-
-    static constexpr float too_far = 1e37F;
-
-    complexes d_fixed[max_layers]{};
-    const log_map_plan& d_plan;
-    std::size_t d_groups;
-    floats* d_distances = nullptr;
-    complexes* d_offsets = nullptr;
-    label* d_positions = nullptr;
-    float* d_signs = nullptr;
-};
+}
 
 } // namespace
 
@@ -248,12 +171,13 @@ void evaluate_plan(const log_map_plan& plan,
                    float* llrs,
                    scratch& memory)
 {
+    const point_set set{ plan, antennas, nullptr, std::size_t(1) << plan.free_count };
     if (plan.free_count == 1) {
-        evaluator<1>(plan, antennas.size(), memory).run(antennas, symbols, llrs);
+        evaluate<1>(set, symbols, llrs, memory);
     } else if (plan.free_count == 2) {
-        evaluator<2>(plan, antennas.size(), memory).run(antennas, symbols, llrs);
+        evaluate<2>(set, symbols, llrs, memory);
     } else {
-        evaluator<3>(plan, antennas.size(), memory).run(antennas, symbols, llrs);
+        evaluate<3>(set, symbols, llrs, memory);
     }
 }
 
@@ -271,7 +195,8 @@ void log_map(const log_map_plan& plan,
              std::span<float> llrs,
              scratch& memory)
 {
-    require(plan.free_count >= 1 && !antennas.empty(), "there is nothing to demap");
+    require(plan.free_count >= 1 && plan.wanted_count >= 1 && !antennas.empty(),
+            "there is nothing to demap");
     require(llrs.size() >= plan.wanted_count * padded(symbols), "too little room for the LLRs");
     HWY_DYNAMIC_DISPATCH(evaluate_plan)(plan, antennas, symbols, llrs.data(), memory);
 }

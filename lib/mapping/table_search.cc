@@ -6,6 +6,26 @@
 #include <limits>
 
 namespace gr::pnc {
+namespace {
+
+/// Whether the rows are independent of the span and of each other.
+bool extends(const equation_span& span, std::span<const std::uint16_t> rows)
+{
+    std::array<equation, max_layers> rests{};
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+        equation rest = span.reduce(rows[i]).remainder;
+        for (std::size_t k = 0; k < i; ++k) {
+            rest = std::min(rest, rest ^ rests[k]);
+        }
+        if (rest == 0) {
+            return false;
+        }
+        rests[i] = rest;
+    }
+    return true;
+}
+
+} // namespace
 
 table_search::table_search(std::shared_ptr<const mapping_table> table)
     : d_table(std::move(table)),
@@ -16,6 +36,7 @@ table_search::table_search(std::shared_ptr<const mapping_table> table)
     const auto& matrices = d_table->matrices();
     for (std::size_t i = 0; i < matrices.size(); ++i) {
         for (std::size_t row = 0; row < d_rows; ++row) {
+            d_flat.push_back(std::uint16_t(matrices[i][row]));
             for (unsigned rest = matrices[i][row]; rest != 0; rest &= rest - 1) {
                 const std::size_t plane = 2 * d_rows * row + std::countr_zero(rest);
                 d_planes[plane * d_words + i / 64] |= std::uint64_t(1) << (i % 64);
@@ -56,41 +77,53 @@ void table_search::admit(const equation_scores& scores, side& ap) const
     for (std::size_t word = 0; word < d_words; ++word) {
         for (auto fresh = members[word] & ~members[d_words + word]; fresh != 0;
              fresh &= fresh - 1) {
-            candidate entry{ 0, std::uint32_t(64 * word + std::countr_zero(fresh)) };
-            for (const equation g : d_table->matrices()[entry.index]) {
-                entry.cost += scores.bound(g);
+            const std::size_t index = 64 * word + std::countr_zero(fresh);
+            float cost = 0;
+            for (std::size_t row = 0; row < d_rows; ++row) {
+                cost += scores.bound(d_flat[index * d_rows + row]);
             }
-            ap.admitted.push_back(entry);
+            ap.admitted.push_back((candidate(std::bit_cast<std::uint32_t>(cost)) << 32) | index);
         }
     }
-    std::sort(ap.admitted.begin(), ap.admitted.end(), [](const auto& a, const auto& b) {
-        return std::pair(a.cost, a.index) < std::pair(b.cost, b.index);
-    });
+    ap.sorted = 0;
 }
 
-std::optional<std::array<std::size_t, 2>> table_search::cheapest_invertible() const
+table_search::candidate table_search::side::cheapest(std::size_t rank)
 {
+    if (rank >= sorted) {
+        const auto from = admitted.begin() + std::ptrdiff_t(sorted);
+        sorted = std::min(admitted.size(), 8 * (rank + 1));
+        std::partial_sort(from, admitted.begin() + std::ptrdiff_t(sorted), admitted.end());
+    }
+    return admitted[rank];
+}
+
+std::optional<std::array<std::size_t, 2>> table_search::cheapest_invertible()
+{
+    const auto cost = [](candidate c) { return std::bit_cast<float>(std::uint32_t(c >> 32)); };
+    const auto rows = [this](candidate c) {
+        return std::span(d_flat).subspan(std::uint32_t(c) * d_rows, d_rows);
+    };
     std::optional<std::array<std::size_t, 2>> best;
     float least = std::numeric_limits<float>::infinity();
-    const auto& others = d_sides[1].admitted;
-    for (const candidate& first : d_sides[0].admitted) {
-        if (others.empty() || first.cost + others[0].cost >= least) {
+    side& others = d_sides[1];
+    for (std::size_t i = 0; i < d_sides[0].admitted.size() && !others.admitted.empty(); ++i) {
+        const candidate first = d_sides[0].cheapest(i);
+        if (cost(first) + cost(others.cheapest(0)) >= least) {
             break;
         }
         equation_span own;
-        for (const equation g : d_table->matrices()[first.index]) {
+        for (const equation g : rows(first)) {
             own.insert(g);
         }
-        for (const candidate& second : others) {
-            if (first.cost + second.cost >= least) {
+        for (std::size_t k = 0; k < others.admitted.size(); ++k) {
+            const candidate second = others.cheapest(k);
+            if (cost(first) + cost(second) >= least) {
                 break;
             }
-            equation_span both = own;
-            const auto& rows = d_table->matrices()[second.index];
-            if (std::all_of(rows.begin(), rows.end(),
-                            [&both](equation g) { return both.insert(g); })) {
-                least = first.cost + second.cost;
-                best = { first.index, second.index };
+            if (extends(own, rows(second))) {
+                least = cost(first) + cost(second);
+                best = { std::uint32_t(first), std::uint32_t(second) };
             }
         }
     }

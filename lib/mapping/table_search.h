@@ -21,26 +21,29 @@ public:
     std::array<std::size_t, 2> best_pair(const std::array<equation_scores, 2>& aps);
 
 private:
-    struct candidate {
-        float cost;
-        std::uint32_t index;
-    };
+    /// A matrix's cost in the high half and its index in the low, so that they sort as numbers.
+    using candidate = std::uint64_t;
     /// One access point's matrices, admitted level by level. Level i holds those whose
     /// clusters absorb the i closest differences, and so have at least the next one's distance.
     struct side {
         std::vector<std::uint64_t> levels;
         int level = 0;
         std::vector<candidate> admitted;
+        std::size_t sorted = 0;
+
+        /// Sorts no further than it must: the search mostly ends within the first few.
+        candidate cheapest(std::size_t rank);
     };
 
     void fill_levels(const equation_scores& scores, side& ap) const;
     void admit(const equation_scores& scores, side& ap) const;
-    std::optional<std::array<std::size_t, 2>> cheapest_invertible() const;
+    std::optional<std::array<std::size_t, 2>> cheapest_invertible();
 
     std::shared_ptr<const mapping_table> d_table;
     std::size_t d_rows;
     std::size_t d_words;
     std::vector<std::uint64_t> d_planes; // [row][layer]: that bit of every matrix
+    std::vector<std::uint16_t> d_flat;   // [matrix][row]
     std::array<side, 2> d_sides;
 };
 

@@ -24,11 +24,3 @@ def echelon(vectors: Iterable[int]) -> tuple[int, ...]:
         if vector:
             basis = [min(row, row ^ vector) for row in basis] + [vector]
     return tuple(sorted(basis))
-
-
-def dual_basis(basis: list[int]) -> list[int]:
-    """For a basis of all labels, the equations that are 1 on one member and 0 on the others."""
-    size = len(basis)
-    # Reducing [basis | identity] to [identity | inverse] inverts the matrix.
-    rows = echelon((vector << size) | (1 << i) for i, vector in enumerate(basis))
-    return [sum(((row >> i) & 1) << bit for bit, row in enumerate(rows)) for i in range(size)]

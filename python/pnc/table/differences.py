@@ -43,6 +43,11 @@ class Differences:
         self._members = pairs[:, 1]
         self._starts = np.searchsorted(pairs[:, 0], np.arange(qam))
 
+    def pair_counts(self) -> Ints:
+        """By label difference of two terminals: how many pairs of points share each gap."""
+        own = (1 << self.bits) // np.diff(self._starts, append=len(self._members))
+        return np.outer(own, own).ravel()
+
     def singular_states(self) -> list[Ratio]:
         """Every finite non-zero v with a + v b = 0 for differences a and b."""
         used = (self.re != 0) | (self.im != 0)
