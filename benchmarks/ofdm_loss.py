@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the OFDM receiver loses against perfect synchronisation and channel knowledge.
+
+The radios are GNU Radio's own blocks, with every impairment. It takes about a quarter of an hour.
+"""
+
+import argparse
+import sys
+from pathlib import Path
+
+import numpy as np
+from gnuradio import pnc
+from timing import row, verdict
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+from stock_air import Scene, decode, radio_feeds
+
+_SCENE_FRAMES = 2000
+_CHANNELS = {
+    "multipath": {"misalignment": 6, "delay_spread": 8},
+    "flat": {"misalignment": 0, "delay_spread": 0},
+}
+# SNRs on both sides of outage 1e-2: with perfect knowledge, and from samples.
+_CASES = [
+    ("multipath", 4, "successive", (10.5, 11.5), (11.5, 12.5)),
+    ("multipath", 4, "bmas", (14, 16), (15, 17)),
+    ("multipath", 16, "successive", (22, 23.5), (23.5, 25)),
+    ("multipath", 16, "bmas", (26, 29), (28, 32)),
+    ("flat", 4, "successive", (14.5, 16.5), (15.5, 18)),
+    ("flat", 4, "bmas", (18.5, 21), (19.5, 22)),
+    ("flat", 16, "successive", (24, 26.5), (26, 30)),
+    ("flat", 16, "bmas", (37, 41), (40, 50)),
+]
+
+
+def outages(channel: str, qam: int, name: str, perfect, real, frames: int):
+    network = pnc.Network(qam=qam)
+    scheme = pnc.Scheme(network, name)
+    delivered = np.zeros(len(perfect) + len(real))
+    seeds = range(1, frames // _SCENE_FRAMES + 1)
+    for seed in seeds:
+        scene = Scene(network, _SCENE_FRAMES, seed, **_CHANNELS[channel])
+        antennas = scene.antennas()
+        delivered += [decode(scheme, scene.perfect_feeds(snr), seed) for snr in perfect] + [
+            decode(scheme, radio_feeds(network, antennas, snr, seed), seed) for snr in real
+        ]
+    rates = 1 - delivered / (len(seeds) * _SCENE_FRAMES)
+    return rates[: len(perfect)], rates[len(perfect) :]
+
+
+def crossing(snrs, rates) -> float:
+    """Where outage is 1e-2, or NaN if that is not between the two."""
+    if not rates[0] >= 1e-2 >= rates[1] > 0:
+        return float("nan")
+    return float(np.interp(-2, np.log10(rates[::-1]), snrs[::-1]))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--frames", type=int, default=20000, help="for each point")
+    frames = max(parser.parse_args().frames, _SCENE_FRAMES)
+    for channel, qam, name, perfect, real in _CASES:
+        known, heard = outages(channel, qam, name, perfect, (*real, 40), frames)
+        reference, reached = crossing(perfect, known), crossing(real, heard[:2])
+        loss = reached - reference
+        goal = verdict(loss, 2, " dB", most=True) if (qam, name) == (4, "successive") else ""
+        row(
+            f"{channel}, {qam}QAM {name}: {reference:.1f} to {reached:.1f} dB",
+            f"loss {loss:.1f} dB",
+            f"outage at 40 dB {heard[2]:.1e}",
+            goal,
+        )
+        if np.isnan(loss):
+            print(f"  outage {known} at {perfect} dB, and {heard[:2]} at {real} dB")
+
+
+if __name__ == "__main__":
+    main()
