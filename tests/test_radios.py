@@ -72,14 +72,14 @@ def tags_of(sink, key):
 
 
 def at_antennas(terminals):
-    """Each burst goes out when its tx_time says. Neither access point can part the two alone."""
+    """Bursts go out at their tx_time. AP 0 can only decode XORs, and AP 1 one terminal."""
     air = np.zeros((2, FRAMES * 2000 + 1000), np.complex64)
     for row, sink in zip(air, terminals.sinks, strict=True):
         samples = np.array(sink.data())
         for offset, when in tags_of(sink, "tx_time").items():
             start = round((sum(pmt.to_python(when)) - 4) * 2e6) + 500
             row[start : start + 1232] = samples[offset : offset + 1232]
-    heard = np.array([[1, 1], [1j, -1j]]) @ air * 0.7
+    heard = np.array([[1, 1], [1j, 0]]) @ air * 0.7
     return heard + 0.01 * gaussian(np.random.default_rng(1), *heard.shape)
 
 

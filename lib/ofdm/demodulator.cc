@@ -19,6 +19,9 @@ constexpr float plausible = 0.42F;
 constexpr float certain = 0.75F;
 // Against the burst's power. No radio is cleaner, and the decoder must not think so.
 constexpr float least_noise = 1e-6F;
+// With more noise than this, a window that is a sample or two out does not show.
+constexpr float clean = 0.01F;
+constexpr int widest_fine_tuning = 8;
 // The phase, on subcarrier 1, of one symbol's worth of relative clock offset.
 constexpr double clock_phase = turn * symbol_samples / fft_size;
 
@@ -56,7 +59,7 @@ demodulator::demodulator(const network& net)
 
 std::size_t demodulator::reach() const
 {
-    return burst_samples() + fft_size / 2 + widest_retiming +
+    return burst_samples() + fft_size / 2 + widest_retiming + widest_fine_tuning +
            std::size_t(widest_clock * double(burst_samples()));
 }
 
@@ -83,9 +86,11 @@ demodulator::verdict demodulator::demodulate(std::span<const sample> samples,
     load(d_layout.head());
     assume_steady_phases();
     cancel_dc();
-    average(d_rows, d_layout.head(), d_raw_gains);
-    d_noise =
-        std::max(head_residue() / float(used_tones * (d_layout.head() - d_terminals)), least_noise);
+    d_noise = measure_head();
+    if (d_noise < clean && fine_tune_window()) {
+        cancel_dc();
+        d_noise = measure_head();
+    }
     smooth(d_layout.head());
     out.clock = load_data();
     weigh(d_layout.symbols());
@@ -267,6 +272,37 @@ void demodulator::cancel_dc()
     }
 }
 
+/// Sets the raw gains from the whole head, and returns the noise that they leave.
+float demodulator::measure_head()
+{
+    average(d_rows, d_layout.head(), d_raw_gains);
+    const int dimensions = used_tones * (d_layout.head() - d_terminals);
+    return std::max(head_residue() / float(dimensions), least_noise);
+}
+
+/// The delay profile is too blurred to place paths that fill the prefix, so the window moves on
+/// while that lowers the measured noise. Returns whether it has moved.
+bool demodulator::fine_tune_window()
+{
+    int moved = 0;
+    for (const int step : { 1, -1 }) {
+        while (std::abs(moved) < widest_fine_tuning && moved * step >= 0) {
+            d_front.move_window(step);
+            load(d_layout.head());
+            const float noise = measure_head();
+            if (!(noise < 0.95F * d_noise)) {
+                d_front.move_window(-step);
+                break;
+            }
+            d_noise = noise;
+            moved += step;
+        }
+    }
+    load(d_layout.head());
+    average(d_rows, d_layout.head(), d_raw_gains);
+    return moved != 0;
+}
+
 /// Transforms the data symbols, with a window that follows the sample clock, and takes the
 /// clock's phase ramp out of every symbol. Returns the clock offset.
 double demodulator::load_data()
@@ -363,8 +399,7 @@ void demodulator::write(received_frame& out)
         }
     }
     out.symbols.resize(d_layout.net().symbols());
-    constexpr std::size_t lead = preamble_samples + prefix / 2;
-    out.start = std::max(d_front.window(), lead) - lead;
+    out.start = std::int64_t(d_front.window()) - (preamble_samples + prefix / 2);
     out.frequency = d_front.frequency() / turn;
     out.power = d_front.power();
 }

@@ -14,11 +14,11 @@ namespace gr::pnc::ofdm {
 struct received_frame {
     std::uint64_t number = 0;
     std::vector<sample> symbols;
-    link_state link;         ///< its noise includes interference and the error of the gains
-    std::uint64_t start = 0; ///< the burst's first sample, to within a prefix
-    double frequency = 0;    ///< of the terminals, weighted by power, in cycles a sample
-    double clock = 0;        ///< by what fraction the burst was longer than it was sent
-    double power = 0;        ///< of the samples as they came, without DC
+    link_state link;        ///< its noise includes interference and the error of the gains
+    std::int64_t start = 0; ///< the burst's first sample, to within a prefix
+    double frequency = 0;   ///< of the terminals, weighted by power, in cycles a sample
+    double clock = 0;       ///< by what fraction the burst was longer than it was sent
+    double power = 0;       ///< of the samples as they came, without DC
 };
 
 /// Estimates everything about one burst from its own samples, and keeps nothing for the next.
@@ -41,6 +41,8 @@ private:
     std::optional<std::uint32_t> read_header();
     void centre_on_terminals();
     void cancel_dc();
+    float measure_head();
+    bool fine_tune_window();
     double load_data();
     void write(received_frame& out);
 

@@ -31,7 +31,8 @@ void receiver::finish()
     scan();
     d_counts.out_of_order += d_leap ? 1 : 0;
     d_buffer.clear();
-    d_buffer_start = d_position = d_next_number = d_last_start = 0;
+    d_buffer_start = d_last_start = 0;
+    d_position = d_next_number = 0;
     d_guess.reset();
     d_leap.reset();
 }
@@ -51,8 +52,8 @@ void receiver::scan()
         d_guess.reset();
         if (verdict == demodulator::verdict::frame) {
             const double length = double(d_demodulator.burst_samples()) * (1 + frame.clock);
-            d_position =
-                (frame.start + std::size_t(length) - 2 * prefix) / detector_step * detector_step;
+            const auto end = std::size_t(frame.start + std::int64_t(length));
+            d_position = (end - 2 * prefix) / detector_step * detector_step;
             frame.start += d_buffer_start;
             admit(std::move(frame));
         } else if (verdict == demodulator::verdict::unreadable_header) {
@@ -65,7 +66,7 @@ void receiver::scan()
     // Only when that frees half of the buffer, or long bursts in small pieces would be slow.
     if (2 * d_position >= d_buffer.size()) {
         d_buffer.erase(d_buffer.begin(), d_buffer.begin() + std::ptrdiff_t(d_position));
-        d_buffer_start += d_position;
+        d_buffer_start += std::int64_t(d_position);
         d_position = 0;
     }
 }
@@ -80,19 +81,17 @@ void receiver::admit(received_frame frame)
         ++d_counts.frames;
         d_frames.push_back(std::move(next));
     };
-    const auto follows = [&](std::uint64_t next_number, std::uint64_t last_start) {
-        const std::uint64_t room = (frame.start - last_start) / d_demodulator.burst_samples();
-        return frame.number >= next_number && frame.number - next_number <= room + usual_gap;
-    };
     if (d_leap && frame.number > d_leap->number) {
         deliver(*d_leap);
     } else if (d_leap) {
         ++d_counts.out_of_order;
     }
     d_leap.reset();
-    if (d_next_number == 0 || follows(d_next_number, d_last_start)) {
+    const std::uint64_t room = (frame.start - d_last_start) / d_demodulator.burst_samples();
+    const bool rises = frame.number >= d_next_number;
+    if (d_next_number == 0 || (rises && frame.number - d_next_number <= room + usual_gap)) {
         deliver(frame);
-    } else if (frame.number >= d_next_number) {
+    } else if (rises) {
         d_leap = std::move(frame);
     } else {
         ++d_counts.out_of_order;

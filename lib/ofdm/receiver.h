@@ -38,11 +38,11 @@ private:
 
     demodulator d_demodulator;
     std::vector<sample> d_buffer;
-    std::uint64_t d_buffer_start = 0;
+    std::int64_t d_buffer_start = 0;
     std::size_t d_position = 0;
     std::optional<preamble_guess> d_guess; // waits for the rest of its burst
     std::uint64_t d_next_number = 0;
-    std::uint64_t d_last_start = 0;
+    std::int64_t d_last_start = 0;
     std::optional<received_frame> d_leap;
     std::deque<received_frame> d_frames;
     receiver_counts d_counts;
