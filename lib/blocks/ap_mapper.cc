@@ -4,7 +4,9 @@
 #include "schemes/access_point.h"
 #include <gnuradio/pnc/ap_mapper.h>
 
+#include <algorithm>
 #include <atomic>
+#include <mutex>
 
 namespace gr::pnc {
 namespace {
@@ -27,6 +29,7 @@ public:
                    }
                })
     {
+        d_ap.keep_reports();
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_out(d_to_cpu);
         message_port_register_in(pmt::mp("from_cpu"));
@@ -37,6 +40,12 @@ public:
     std::uint64_t reported_frames() const override { return d_reported; }
     std::uint64_t dropped_frames() const override { return d_dropped; }
     std::uint64_t bad_messages() const override { return d_bad_messages; }
+
+    std::string refusal() const override
+    {
+        const std::lock_guard lock(d_refusal_mutex);
+        return d_refusal;
+    }
 
     bool check_topology(int /*ninputs*/, int noutputs) override
     {
@@ -106,7 +115,11 @@ private:
         }
         d_dropped += haul.faults.size() + (room == 0 ? haul.frames.size() : 0);
         if (room > 0 && haul.end > d_reported_below) {
-            d_reported += haul.frames.size();
+            const auto late = std::ranges::count_if(haul.frames, [this](const ap_frame& frame) {
+                return frame.number < d_ap.finished_below();
+            });
+            d_dropped += late;
+            d_reported += haul.frames.size() - late;
             d_reported_below = haul.end;
             message_port_pub(d_to_cpu, make_pdu(d_ap.report(std::move(haul.frames), haul.end)));
         }
@@ -140,14 +153,31 @@ private:
 
     void answer(const pmt::pmt_t& request)
     {
+        if (request == d_idle) { // from the backhaul's end, which cannot write messages itself
+            message_port_pub(d_to_cpu, make_pdu(d_ap.hello()));
+            return;
+        }
         try {
             if (const auto reply = d_ap.handle(bytes_in(request))) {
                 message_port_pub(d_to_cpu, make_pdu(*reply));
             }
+            for (const bytes& report : d_ap.repeats()) {
+                message_port_pub(d_to_cpu, make_pdu(report));
+            }
+            set_refusal("");
         } catch (const malformed_message& fault) {
             ++d_bad_messages;
             d_faults.warn(*d_logger, std::string("dropping backhaul messages: ") + fault.what());
+            if (dynamic_cast<const mismatched_peer*>(&fault) != nullptr) {
+                set_refusal(fault.what());
+            }
         }
+    }
+
+    void set_refusal(const char* reason)
+    {
+        const std::lock_guard lock(d_refusal_mutex);
+        d_refusal = reason;
     }
 
     /// With an item in the buffer the scheduler would call again at once, so sleep as it does.
@@ -190,6 +220,9 @@ private:
     std::atomic<std::uint64_t> d_reported = 0;
     std::atomic<std::uint64_t> d_dropped = 0;
     std::atomic<std::uint64_t> d_bad_messages = 0;
+    mutable std::mutex d_refusal_mutex;
+    std::string d_refusal;
+    pmt::pmt_t d_idle = pmt::mp("idle");
     pmt::pmt_t d_to_cpu = pmt::mp("to_cpu");
     tag_keys d_keys;
     fault_log d_faults;

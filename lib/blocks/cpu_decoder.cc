@@ -21,13 +21,14 @@ double now()
 class cpu_decoder_impl : public cpu_decoder
 {
 public:
-    cpu_decoder_impl(const scheme& settings, double deadline)
+    cpu_decoder_impl(const scheme& settings, double deadline, double wait)
         : gr::block("cpu_decoder", io_signature::make(0, 0, 0), io_signature::make(0, 0, 0)),
           d_net(settings.net()),
           d_tick_period(deadline > 0 ? std::clamp(deadline / 4, 0.001, stats_period)
                                      : stats_period),
-          d_cpu(settings, deadline)
+          d_cpu(settings, deadline, wait)
     {
+        update_counts();
         for (int terminal = 0; terminal < d_net.terminals(); ++terminal) {
             d_terminal_ports.push_back(pmt::mp("packets" + std::to_string(terminal)));
             message_port_register_out(d_terminal_ports.back());
@@ -46,6 +47,18 @@ public:
     {
         const std::lock_guard lock(d_counts_mutex);
         return d_counts;
+    }
+
+    std::vector<ap_status> access_points() const override
+    {
+        const std::lock_guard lock(d_counts_mutex);
+        return d_aps;
+    }
+
+    std::uint64_t frames_before_first() const override
+    {
+        const std::lock_guard lock(d_counts_mutex);
+        return d_before_first;
     }
 
     bool start() override
@@ -74,8 +87,14 @@ private:
     void receive(const pmt::pmt_t& message)
     {
         try {
-            d_cpu.receive(bytes_in(message), now());
+            d_cpu.receive(bytes_in(message), now(), link_of(message));
         } catch (const malformed_message& fault) {
+            const auto* mismatch = dynamic_cast<const mismatched_peer*>(&fault);
+            if (mismatch != nullptr && link_of(message) != 0) {
+                message_port_pub(
+                    d_to_aps,
+                    make_link_pdu(d_cpu.refusal(bytes_in(message), *mismatch), link_of(message)));
+            }
             d_faults.warn(*d_logger, std::string("dropping backhaul messages: ") + fault.what());
         }
         // Taking in what has queued up makes for fuller batches.
@@ -89,12 +108,9 @@ private:
         d_unprocessed = 0;
         auto out = d_cpu.advance(now());
         for (const auto& [ap, request] : out.messages) {
-            message_port_pub(d_to_aps, make_pdu(request));
+            message_port_pub(d_to_aps, make_link_pdu(request, d_cpu.peers()[ap].link));
         }
-        {
-            const std::lock_guard lock(d_counts_mutex);
-            d_counts = d_cpu.counts();
-        }
+        update_counts();
         if (out.finished) {
             publish_packets(*out.finished);
             if (is_connected(d_frames)) {
@@ -107,6 +123,17 @@ private:
         }
         if (d_cpu.ended()) {
             system_handler(pmt::cons(pmt::mp("done"), pmt::from_long(1)));
+        }
+    }
+
+    void update_counts()
+    {
+        const std::lock_guard lock(d_counts_mutex);
+        d_counts = d_cpu.counts();
+        d_before_first = d_cpu.frames_before_first();
+        d_aps.clear();
+        for (const peer& ap : d_cpu.peers()) {
+            d_aps.push_back({ ap.state(), ap.frames, ap.absences, ap.reported_below });
         }
     }
 
@@ -164,6 +191,8 @@ private:
     std::vector<offer> d_equations;
     mutable std::mutex d_counts_mutex;
     statistics d_counts;
+    std::vector<ap_status> d_aps;
+    std::uint64_t d_before_first = 0;
     pmt::pmt_t d_system = pmt::mp("system");
     pmt::pmt_t d_from_aps = pmt::mp("from_aps");
     pmt::pmt_t d_to_aps = pmt::mp("to_aps");
@@ -177,9 +206,9 @@ private:
 
 } // namespace
 
-cpu_decoder::sptr cpu_decoder::make(const scheme& settings, double deadline)
+cpu_decoder::sptr cpu_decoder::make(const scheme& settings, double deadline, double wait)
 {
-    return gnuradio::make_block_sptr<cpu_decoder_impl>(settings, deadline);
+    return gnuradio::make_block_sptr<cpu_decoder_impl>(settings, deadline, wait);
 }
 
 } // namespace gr::pnc

@@ -10,6 +10,38 @@ pmt::pmt_t make_pdu(std::span<const std::uint8_t> data, const pmt::pmt_t& meta)
     return pmt::cons(meta, pmt::init_u8vector(data.size(), data.data()));
 }
 
+pmt::pmt_t make_link_pdu(std::span<const std::uint8_t> data, std::uint64_t link)
+{
+    return make_pdu(
+        data, link == 0 ? pmt::PMT_NIL
+                        : pmt::dict_add(pmt::make_dict(), pmt::mp("link"), pmt::from_uint64(link)));
+}
+
+std::uint64_t link_of(const pmt::pmt_t& message)
+{
+    if (!pmt::is_pdu(message)) {
+        return 0;
+    }
+    const pmt::pmt_t link = pmt::dict_ref(pmt::car(message), pmt::mp("link"), pmt::PMT_NIL);
+    return pmt::is_uint64(link) ? pmt::to_uint64(link) : 0;
+}
+
+pmt::pmt_t pdu_account::make(std::span<const std::uint8_t> data, std::uint64_t link)
+{
+    constexpr std::size_t wrapping_bytes = 1024; // so that tiny messages add up too
+    pmt::pmt_t pdu = make_link_pdu(data, link);
+    d_bytes += d_made.emplace_back(pdu, data.size() + wrapping_bytes).second;
+    return pdu;
+}
+
+std::size_t pdu_account::outstanding()
+{
+    for (; !d_made.empty() && d_made.front().first.expired(); d_made.pop_front()) {
+        d_bytes -= d_made.front().second;
+    }
+    return d_bytes;
+}
+
 std::span<const std::uint8_t> bytes_in(const pmt::pmt_t& message)
 {
     const pmt::pmt_t data = pmt::is_pair(message) ? pmt::cdr(message) : message;
@@ -70,10 +102,18 @@ long batch_buffer_items(const network& net)
 
 void fault_log::warn(gr::logger& logger, const std::string& text)
 {
-    if (d_seen.size() < 32 && std::find(d_seen.begin(), d_seen.end(), text) == d_seen.end()) {
-        d_seen.push_back(text);
-        logger.d_logger->warn(text); // GNU Radio's own wrapper does not compile as C++20
+    const auto now = std::chrono::steady_clock::now();
+    const bool full = d_seen.size() == 32;
+    if (std::find(d_seen.begin(), d_seen.end(), text) != d_seen.end() ||
+        (full && now - d_last < std::chrono::seconds(1))) {
+        return;
     }
+    if (full) {
+        d_seen.pop_front();
+    }
+    d_seen.push_back(text);
+    d_last = now;
+    logger.d_logger->warn(text); // GNU Radio's own wrapper does not compile as C++20
 }
 
 } // namespace gr::pnc

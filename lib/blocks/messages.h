@@ -5,9 +5,29 @@
 
 #include <gnuradio/block.h>
 
+#include <chrono>
+#include <deque>
+
 namespace gr::pnc {
 
 pmt::pmt_t make_pdu(std::span<const std::uint8_t> data, const pmt::pmt_t& meta = pmt::PMT_NIL);
+
+/// A backhaul message with the number of its connection, or 0 where blocks are wired directly.
+pmt::pmt_t make_link_pdu(std::span<const std::uint8_t> data, std::uint64_t link);
+std::uint64_t link_of(const pmt::pmt_t& message);
+
+/// Makes PDUs and knows how many are still about, since message queues have no limit.
+class pdu_account
+{
+public:
+    pmt::pmt_t make(std::span<const std::uint8_t> data, std::uint64_t link);
+    /// Bytes from the oldest PDU that is still held anywhere to the newest.
+    std::size_t outstanding();
+
+private:
+    std::deque<std::pair<std::weak_ptr<pmt::pmt_base>, std::size_t>> d_made;
+    std::size_t d_bytes = 0;
+};
 
 /// The bytes of a PDU or a bare u8vector, as long as it lives. Empty for anything else.
 std::span<const std::uint8_t> bytes_in(const pmt::pmt_t& message);
@@ -23,13 +43,15 @@ std::string equation_text(equation g, int layers);
 long batch_buffer_items(const network& net);
 
 /// Logs a fault the first time only, since a wrong peer or source repeats it without end.
+/// Past a burst of different ones, it logs one a second.
 class fault_log
 {
 public:
     void warn(gr::logger& logger, const std::string& text);
 
 private:
-    std::vector<std::string> d_seen;
+    std::deque<std::string> d_seen;
+    std::chrono::steady_clock::time_point d_last;
 };
 
 } // namespace gr::pnc

@@ -6,6 +6,7 @@
 #include "phy/transmitter.h"
 #include <gnuradio/pnc/qam_source.h>
 
+#include <algorithm>
 #include <deque>
 
 namespace gr::pnc {
@@ -70,6 +71,9 @@ public:
         std::size_t produced = 0;
         for (; produced < std::size_t(noutput_items) && d_frame < d_end;
              produced += d_net.symbols()) {
+            if (!inputs.empty()) {
+                follow_tag(nitems_read(0) + ninput_items[0] - stream.size());
+            }
             if (d_random) {
                 random_packet(d_seed, d_frame, d_terminal, d_packet);
             } else if (inputs.empty() ? !take_queued() : !take(stream, last)) {
@@ -88,6 +92,15 @@ public:
     }
 
 private:
+    /// A pnc_frame tag on a packet's first byte moves the frame numbers on to its value.
+    void follow_tag(std::uint64_t offset)
+    {
+        get_tags_in_range(d_tags, 0, offset, offset + 1, d_keys.frame);
+        if (!d_tags.empty() && pmt::is_uint64(d_tags.back().value)) {
+            d_frame = std::clamp(pmt::to_uint64(d_tags.back().value), d_frame, d_end - 1);
+        }
+    }
+
     /// Moves a packet from the front of `data`; a short one only if no more will follow.
     bool take(std::span<const std::uint8_t>& data, bool last)
     {
@@ -144,6 +157,7 @@ private:
     std::deque<std::pair<pmt::pmt_t, std::span<const std::uint8_t>>> d_pdus; // with what is left
     std::size_t d_queued_bytes = 0;
     pmt::pmt_t d_port = pmt::mp("pdus");
+    std::vector<tag_t> d_tags;
     tag_keys d_keys;
     fault_log d_faults;
 };

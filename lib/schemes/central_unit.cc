@@ -6,64 +6,68 @@
 #include <algorithm>
 
 namespace gr::pnc {
-namespace {
 
-constexpr std::size_t max_early_reports = 1024;
-
-} // namespace
-
-central_unit::central_unit(const scheme& settings, double deadline)
+central_unit::central_unit(const scheme& settings, double deadline, double wait)
     : d_settings(settings),
       d_deadline(deadline),
+      d_wait(std::max(wait, deadline)),
       d_half(recipe_of(settings).make_cpu(settings)),
       d_peers(settings.net().aps()),
       d_word(settings.net().word_bytes())
 {
     require(deadline >= 0, "the deadline must be zero or more seconds, not ", deadline);
+    require(wait >= 0, "the wait must be zero or more seconds, not ", wait);
 }
 
-void central_unit::receive(std::span<const std::uint8_t> data, double now)
+void central_unit::receive(std::span<const std::uint8_t> data, double now, std::uint64_t link)
 {
     message in;
     try {
         in = parse(d_settings, data);
-        if (in.kind == message::type::request) {
-            throw malformed_message("the central unit takes no requests");
-        }
+        admit(in, now, link);
     } catch (const malformed_message&) {
         ++d_counts.bad_messages;
         throw;
     }
-    d_counts.backhaul_total_bits += 8 * data.size();
-    if (in.kind == message::type::goodbye) {
-        d_peers[in.ap].live = false;
-        d_peers[in.ap].said_goodbye = true;
-        return;
-    }
-    if (in.kind == message::type::report) {
-        note_report(in);
-    }
+    d_counts.backhaul_total_bits += in.is_upkeep() ? 0 : 8 * data.size();
+    d_peers[in.ap].note(in, now, d_finished_below, window_frames(d_settings.net()));
     for (record& reply : in.records) {
         accept(in.ap, std::move(reply), now);
     }
 }
 
-void central_unit::note_report(const message& in)
+void central_unit::admit(const message& in, double now, std::uint64_t link)
 {
+    if (!in.is_for_cpu()) {
+        throw malformed_message("the central unit takes no requests");
+    }
     peer& from = d_peers[in.ap];
-    if (!from.live || (!from.heard && in.begin > window_frames(d_settings.net()))) {
-        // What it sent before this is not worth waiting for.
-        from.covered = std::max(from.covered, in.begin);
+    if (from.heard && link != from.link) {
+        if (!from.said_goodbye && now - from.heard_at < silence_seconds) {
+            throw index_taken(in.ap);
+        }
+        forget(in.ap);
     }
-    from.live = from.heard = true;
-    from.said_goodbye = false;
-    if (from.early.size() < max_early_reports) {
-        from.early[in.begin] = std::max(from.early[in.begin], in.end);
+    from.link = link;
+    d_started = d_started.value_or(now);
+}
+
+/// An access point on a new connection may be a new process, which holds none of the frames.
+void central_unit::forget(int ap)
+{
+    d_peers[ap].start_afresh(d_finished_below);
+    for (auto& [number, frame] : d_frames) {
+        frame.state.aps[ap] = {};
+        frame.awaited &= ~(1U << ap);
     }
-    while (!from.early.empty() && from.early.begin()->first <= from.covered) {
-        from.covered = std::max(from.covered, from.early.begin()->second);
-        from.early.erase(from.early.begin());
+}
+
+bytes central_unit::refusal(std::span<const std::uint8_t> data, const mismatched_peer& fault) const
+{
+    if (dynamic_cast<const index_taken*>(&fault) != nullptr) {
+        return serialise(d_settings, { message::type::taken, data[1] & 15, 0, 0, {} });
     }
+    return serialise(d_settings, { message::type::welcome, 0, 0, 0, {} });
 }
 
 void central_unit::accept(int ap, record&& reply, double now)
@@ -90,6 +94,8 @@ void central_unit::accept(int ap, record&& reply, double now)
         ++d_counts.ignored_records;
         return;
     }
+    d_peers[ap].progress_at = now;
+    d_peers[ap].frames += reply.round == 0 ? 1 : 0;
     frame.awaited &= ~(1U << ap);
     frame.payload_bits += payload_bits;
     link.present = learn_words(net, reply, frame.state.known);
@@ -115,18 +121,49 @@ unsigned central_unit::waiting_for(const open_frame& frame) const
     return aps;
 }
 
+/// Leaves out the access points that have kept the frame waiting too long.
+bool central_unit::is_due(const open_frame& frame, double now)
+{
+    bool due = true;
+    for (unsigned waiting = waiting_for(frame); waiting != 0; waiting &= waiting - 1) {
+        peer& slow = d_peers[__builtin_ctz(waiting)];
+        const double patience = slow.reported_below == 0 ? d_wait : d_deadline;
+        if (d_deadline > 0 && now - std::max(frame.since, slow.progress_at) > patience) {
+            slow.leave_out();
+        } else {
+            due = false;
+        }
+    }
+    return due;
+}
+
+/// No access point that is worth waiting for will report a frame below this.
+std::uint64_t central_unit::passed_below() const
+{
+    std::uint64_t slowest = max_frame_number;
+    std::uint64_t furthest = 0;
+    for (const peer& each : d_peers) {
+        slowest = each.live ? std::min(slowest, each.covered) : slowest;
+        furthest = std::max(furthest, each.covered);
+    }
+    return std::min({ slowest, furthest, d_frames.empty() ? furthest : d_frames.begin()->first });
+}
+
+void central_unit::notify(bool moved, output& out)
+{
+    for (int ap = 0; ap < int(d_peers.size()); ++ap) {
+        if (const auto kind = d_peers[ap].take_notice(moved, d_finished_below)) {
+            send({ *kind, ap, d_finished_below, 0, {} }, out);
+        }
+    }
+}
+
 central_unit::output central_unit::advance(double now)
 {
+    d_now = now;
     std::vector<open_frame*> ready;
     for (auto& [number, frame] : d_frames) {
-        if (frame.finished) {
-            continue;
-        }
-        const unsigned waiting = waiting_for(frame);
-        if (waiting == 0 || (d_deadline > 0 && now - frame.since > d_deadline)) {
-            for (unsigned late = waiting; late != 0; late &= late - 1) {
-                d_peers[__builtin_ctz(late)].live = false;
-            }
+        if (!frame.finished && is_due(frame, now)) {
             ready.push_back(&frame);
         }
     }
@@ -141,24 +178,12 @@ central_unit::output central_unit::advance(double now)
     while (!d_frames.empty() && d_frames.begin()->second.finished) {
         finish(d_frames.extract(d_frames.begin()).mapped(), done);
     }
-    if (d_frames.empty()) {
-        // Frames that every access point has passed over are dropped.
-        const auto slowest =
-            std::min_element(d_peers.begin(), d_peers.end(), [](const peer& a, const peer& b) {
-                return a.live != b.live ? a.live
-                                        : (a.live ? a.covered < b.covered : a.covered > b.covered);
-            });
-        skip_to(slowest->covered);
-    }
+    skip_to(passed_below());
     if (d_finished_below != before) {
         done.finished_below = d_finished_below;
         out.finished = std::move(done);
-        for (int ap = 0; ap < int(d_peers.size()); ++ap) {
-            if (d_peers[ap].heard && !d_peers[ap].said_goodbye) {
-                send({ message::type::request, ap, d_finished_below, 0, {} }, out);
-            }
-        }
     }
+    notify(d_finished_below != before, out);
     return out;
 }
 
@@ -227,6 +252,7 @@ void central_unit::finish(const open_frame& frame, delivery& out)
     out.equations = frame.crossed;
 
     skip_to(state.number);
+    d_first = d_first.value_or(state.number);
     ++d_finished_below;
     ++d_counts.frames;
     d_counts.user_bits += net.user_bits();
@@ -248,14 +274,20 @@ void central_unit::skip_to(std::uint64_t frame)
 
 void central_unit::send(const message& content, output& out)
 {
-    d_counts.backhaul_total_bits +=
-        8 * out.messages.emplace_back(content.ap, serialise(d_settings, content)).second.size();
+    const bytes& data =
+        out.messages.emplace_back(content.ap, serialise(d_settings, content)).second;
+    d_counts.backhaul_total_bits += content.is_upkeep() ? 0 : 8 * data.size();
 }
 
 bool central_unit::ended() const
 {
-    return d_frames.empty() && std::all_of(d_peers.begin(), d_peers.end(),
-                                           [](const peer& p) { return p.said_goodbye; });
+    const auto said_goodbye = [](const peer& p) { return p.said_goodbye; };
+    const auto is_gone = [this](const peer& p) {
+        const double silence = d_now - (p.heard ? p.heard_at : d_started.value_or(d_now));
+        return p.said_goodbye || (d_deadline > 0 && silence > std::max(d_wait, silence_seconds));
+    };
+    return d_frames.empty() && std::any_of(d_peers.begin(), d_peers.end(), said_goodbye) &&
+           std::all_of(d_peers.begin(), d_peers.end(), is_gone);
 }
 
 } // namespace gr::pnc

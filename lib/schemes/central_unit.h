@@ -2,6 +2,7 @@
 #pragma once
 
 #include "schemes/halves.h"
+#include "schemes/peer.h"
 #include <gnuradio/pnc/statistics.h>
 
 #include <map>
@@ -27,18 +28,24 @@ public:
         std::optional<delivery> finished;
     };
 
-    /// An access point that keeps a frame waiting past `deadline` is left out until it is
-    /// heard again. Zero waits for ever.
-    explicit central_unit(const scheme& settings, double deadline = 0);
+    /// An access point that keeps a frame waiting, and sends nothing new, for `deadline` is left
+    /// out until it has caught up. Zero waits for ever. At the start each has `wait` to turn up.
+    explicit central_unit(const scheme& settings, double deadline = 0, double wait = 0);
 
-    /// Throws malformed_message, having counted it and changed nothing else.
-    void receive(std::span<const std::uint8_t> data, double now);
+    /// `link` tells connections apart. Throws malformed_message, having counted it and changed
+    /// nothing else.
+    void receive(std::span<const std::uint8_t> data, double now, std::uint64_t link = 0);
+    /// What to tell the sender of `data`, for which receive() threw `fault`.
+    bytes refusal(std::span<const std::uint8_t> data, const mismatched_peer& fault) const;
     /// Takes every frame as far as the messages so far allow.
     output advance(double now);
 
-    /// Every access point has said goodbye, and no frame is open.
+    /// No frame is open, some access point has said goodbye, and so has any that is still heard.
     bool ended() const;
     const statistics& counts() const { return d_counts; }
+    std::span<const peer> peers() const { return d_peers; }
+    /// How many frames went by before the first that was heard. They are among the dropped.
+    std::uint64_t frames_before_first() const { return d_first.value_or(d_finished_below); }
 
 private:
     struct open_frame {
@@ -49,15 +56,12 @@ private:
         std::uint64_t payload_bits = 0;
         std::vector<offer> crossed;
     };
-    struct peer {
-        bool live = true;
-        bool heard = false;
-        bool said_goodbye = false;
-        std::uint64_t covered = 0;                    // its reports have come for every frame below
-        std::map<std::uint64_t, std::uint64_t> early; // ranges that overtook an earlier one
-    };
 
-    void note_report(const message& in);
+    void admit(const message& in, double now, std::uint64_t link);
+    void forget(int ap);
+    bool is_due(const open_frame& frame, double now);
+    std::uint64_t passed_below() const;
+    void notify(bool moved, output& out);
     void accept(int ap, record&& reply, double now);
     unsigned waiting_for(const open_frame& frame) const;
     void step(std::span<open_frame* const> frames, double now, output& out);
@@ -67,6 +71,10 @@ private:
 
     scheme d_settings;
     double d_deadline;
+    double d_wait;
+    std::optional<double> d_started;
+    double d_now = 0;
+    std::optional<std::uint64_t> d_first;
     std::unique_ptr<cpu_half> d_half;
     std::vector<peer> d_peers;
     std::map<std::uint64_t, open_frame> d_frames;

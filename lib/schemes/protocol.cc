@@ -267,7 +267,7 @@ bytes serialise(const scheme& settings, const message& content)
     out.byte(settings.id());
     out.item(table_mark(settings));
     out.varint(content.begin);
-    if (content.kind == message::type::report) {
+    if (content.has_end()) {
         out.varint(content.end - content.begin);
     }
     out.varint(content.records.size());
@@ -283,6 +283,7 @@ bytes serialise(const scheme& settings, const message& content)
 message parse(const scheme& settings, std::span<const std::uint8_t> data)
 {
     expect(data.size() <= max_message_bytes, "the message is over the size limit");
+    expect(data.size() >= 11, "the message is cut short");
     reader in(data);
     expect_same("protocol version", in.byte(), protocol_version);
     const unsigned address = in.byte();
@@ -290,14 +291,16 @@ message parse(const scheme& settings, std::span<const std::uint8_t> data)
     message content;
     content.kind = message::type(address >> 4);
     content.ap = int(address & 15U);
-    expect(content.kind <= message::type::goodbye, "the kind of message is unknown");
+    expect(content.kind <= message::type::taken, "the kind of message is unknown");
     expect(content.ap < settings.net().aps(), "there is no such access point");
     const bool is_report = content.kind == message::type::report;
     content.begin = in.varint();
-    content.end = is_report ? content.begin + in.varint() : content.begin;
+    content.end = content.has_end() ? content.begin + in.varint() : content.begin;
     expect(content.end < max_frame_number, "a frame number is too large");
     const std::uint64_t count = in.varint();
     expect(count <= batch_frames(settings.net()), "the message has too many frames");
+    expect(count == 0 || content.kind < message::type::goodbye,
+           "this kind of message has no frames");
     content.records.resize(count);
     std::uint64_t next = content.begin;
     for (record& r : content.records) {

@@ -64,7 +64,17 @@ struct record {
 };
 
 struct message {
-    enum class type : std::uint8_t { report, reply, request, goodbye };
+    /// From `hello` on they keep the link up: they have no records, and count as no load.
+    enum class type : std::uint8_t {
+        report,
+        reply,
+        request,
+        goodbye,
+        hello,   ///< an idle access point holds the frames from `begin` up to `end`
+        welcome, ///< the answer; also tells a peer with other settings what ours are
+        again,   ///< the answer if reports of those frames are missing
+        taken    ///< the answer if another access point has this index
+    };
 
     type kind = type::report;
     int ap = 0; ///< the sender, or for a request the addressee
@@ -73,6 +83,10 @@ struct message {
     std::uint64_t begin = 0;
     std::uint64_t end = 0;
     std::vector<record> records; ///< by rising frame, none below `begin`
+
+    bool is_upkeep() const { return kind >= type::hello; }
+    bool has_end() const { return kind == type::report || kind == type::hello; }
+    bool is_for_cpu() const { return kind != type::request && kind <= type::hello; }
 };
 
 /// A message that is truncated, oversized or senseless.
@@ -84,6 +98,16 @@ class malformed_message : public std::runtime_error
 class mismatched_peer : public malformed_message
 {
     using malformed_message::malformed_message;
+};
+
+/// A message from, or an answer to, the second of two access points with one index.
+class index_taken : public mismatched_peer
+{
+public:
+    explicit index_taken(int ap)
+        : mismatched_peer("another access point is connected with index " + std::to_string(ap))
+    {
+    }
 };
 
 bytes serialise(const scheme& settings, const message& content);

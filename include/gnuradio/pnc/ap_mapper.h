@@ -20,9 +20,11 @@ public:
     static sptr make(const scheme& settings, int index, bool live = false);
 
     virtual std::uint64_t reported_frames() const = 0;
-    /// For lack of room, or because they were cut short or their tags made no sense.
+    /// For lack of room, or because they came too late, were cut short or had senseless tags.
     virtual std::uint64_t dropped_frames() const = 0;
     virtual std::uint64_t bad_messages() const = 0;
+    /// Why the central unit does not take this access point. Empty while it does.
+    virtual std::string refusal() const = 0;
 };
 
 } // namespace gr::pnc

@@ -18,6 +18,12 @@ void bind_messages(py::module_& m)
 {
     m.def("to_pdu", [](const py::bytes& data) { return make_pdu(span_of(data)); });
     m.def("from_pdu", [](const pmt::pmt_t& message) { return bytes_of(bytes_in(message)); });
+    m.def("link_of", &link_of);
+    py::class_<pdu_account>(m, "PduAccount")
+        .def(py::init())
+        .def("make", [](pdu_account& account, const py::bytes& data,
+                        std::uint64_t link) { return account.make(span_of(data), link); })
+        .def("outstanding", &pdu_account::outstanding);
     m.def("to_delivery", [](const network& net, const pmt::pmt_t& message) -> py::object {
         const auto done = to_delivery(net, message);
         if (!done) {
@@ -25,6 +31,16 @@ void bind_messages(py::module_& m)
         }
         return py::make_tuple(done->finished_below, done->delivered, bytes_of(done->packets));
     });
+}
+
+py::list describe_aps(const cpu_decoder& block)
+{
+    py::list aps;
+    for (const ap_status& ap : block.access_points()) {
+        aps.append(py::dict("state"_a = ap.state, "frames"_a = ap.frames,
+                            "absences"_a = ap.absences, "reported_below"_a = ap.reported_below));
+    }
+    return aps;
 }
 
 } // namespace
@@ -47,10 +63,13 @@ void bind_blocks(py::module_& m)
         .def(py::init(&ap_mapper::make), "scheme"_a, "index"_a, "live"_a = false)
         .def("reported_frames", &ap_mapper::reported_frames)
         .def("dropped_frames", &ap_mapper::dropped_frames)
-        .def("bad_messages", &ap_mapper::bad_messages);
+        .def("bad_messages", &ap_mapper::bad_messages)
+        .def("refusal", &ap_mapper::refusal);
     block_class<cpu_decoder>(m, "cpu_decoder",
                              "The central unit: backhaul messages in, packets out.")
-        .def(py::init(&cpu_decoder::make), "scheme"_a, "deadline"_a = 0.0)
+        .def(py::init(&cpu_decoder::make), "scheme"_a, "deadline"_a = 0.0, "wait"_a = 0.0)
+        .def("access_points", &describe_aps)
+        .def("frames_before_first", &cpu_decoder::frames_before_first)
         .def("counts", [](const cpu_decoder& block) { return dict_of(block.counts()); });
     block_class<error_counter>(m, "error_counter")
         .def(py::init(&error_counter::make))

@@ -99,11 +99,25 @@ void bind_nodes(py::module_& m)
                  const auto reply = ap.handle(span_of(data));
                  return reply ? py::object(bytes_of(*reply)) : py::none();
              })
+        .def("keep_reports", &access_point::keep_reports)
+        .def("repeats",
+             [](access_point& ap) {
+                 py::list reports;
+                 for (const bytes& report : ap.repeats()) {
+                     reports.append(bytes_of(report));
+                 }
+                 return reports;
+             })
+        .def("hello", [](const access_point& ap) { return bytes_of(ap.hello()); })
         .def("goodbye", [](const access_point& ap) { return bytes_of(ap.goodbye()); });
     py::class_<central_unit>(m, "CentralUnit")
-        .def(py::init<const scheme&, double>(), "scheme"_a, "deadline"_a = 0)
-        .def("receive", [](central_unit& cpu, const py::bytes& data,
-                           double now) { cpu.receive(span_of(data), now); })
+        .def(py::init<const scheme&, double, double>(), "scheme"_a, "deadline"_a = 0, "wait"_a = 0)
+        .def(
+            "receive",
+            [](central_unit& cpu, const py::bytes& data, double now, std::uint64_t link) {
+                cpu.receive(span_of(data), now, link);
+            },
+            "data"_a, "now"_a, "link"_a = 0)
         .def("advance", &advance)
         .def("ended", &central_unit::ended)
         .def("counts", [](const central_unit& cpu) { return dict_of(cpu.counts()); });

@@ -1,18 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The two ends of the backhaul, as blocks. They move bytes; the C++ blocks check them."""
 
+import hashlib
 import time
 import weakref
 from typing import Any
 
-import zmq
+import pmt
 
 from .. import _native
 from ..message_block import MessageBlock
-from .pump import Pump, make_socket
+from .pipe import Pipe
+from .ports import Caller, Listener
+from .pump import Pump
 from .settings import Backhaul
 
 _GOODBYE = 3
+_MAX_QUEUED_BYTES = 32 << 20
+_MAX_ROUTES = 4096
 
 
 class _End(MessageBlock):
@@ -20,77 +25,94 @@ class _End(MessageBlock):
 
     _pump: Pump | None = None
 
-    def _open(self, socket: "zmq.Socket[bytes]") -> None:
-        arrived = weakref.WeakMethod(self._arrived)
+    def __init__(self, name: str, port_in: str, port_out: str) -> None:
+        super().__init__(name, port_in, port_out)
+        self._account = _native.PduAccount()
 
-        def deliver(parts: list[bytes]) -> None:
-            if method := arrived():
-                method(parts)
+    def _has_room(self) -> bool:
+        return self._account.outstanding() < _MAX_QUEUED_BYTES
 
-        self._pump = Pump(socket, deliver)
-        weakref.finalize(self, self._pump.close)
-
-    def _arrived(self, parts: list[bytes]) -> None:
-        raise NotImplementedError
-
-    def close(self) -> None:
-        """Frees the socket now, rather than with the block."""
-        if self._pump:
-            self._pump.close()
+    def _pass_on(self, data: bytes, link: int = 0) -> None:
+        self.message_port_pub(self._port_out, self._account.make(data, link))
 
 
 class backhaul_cpu(_End):
-    """The central unit's end, which listens. Ports: "to_aps" in, "from_aps" out."""
+    """The central unit's end, which listens. Ports: "to_aps" in, "from_aps" out.
+
+    Each PDU has the number of its connection as "link". The decoder answers with the number
+    that it trusts, so no stray message can divert an access point's requests.
+    """
 
     def __init__(self, backhaul: Backhaul) -> None:
         super().__init__("backhaul_cpu", "to_aps", "from_aps")
         self._routes: dict[int, bytes] = {}
-        self._socket = make_socket(zmq.ROUTER)
-        try:
-            self._socket.bind(backhaul.endpoint)
-        except zmq.ZMQError as error:
-            self._socket.context.destroy()
-            raise ValueError(
-                f"cannot listen on {backhaul.endpoint}: {zmq.strerror(error.errno or 0)}"
-            ) from error
-        backhaul.endpoint = self._socket.getsockopt_string(zmq.LAST_ENDPOINT)
+        self._port = Listener(backhaul)
+        self._close_unstarted = weakref.finalize(self, self._port.close)
+
+    def refused_connections(self) -> int:
+        """For a wrong key, or for not speaking ZeroMQ."""
+        return self._port.failed_handshakes
 
     def start(self) -> bool:
-        if not self._pump:
-            self._open(self._socket)
+        if self._close_unstarted.detach():
+            self._pump = Pump(self._port, self)
         return True
 
     def stop(self) -> bool:
         self._drain()
         return True
 
+    def close(self) -> None:
+        """Frees the socket now, rather than with the block."""
+        self._close_unstarted()
+        if self._pump:
+            self._pump.close()
+
     def _arrived(self, parts: list[bytes]) -> None:
-        data = parts[-1]
-        if len(data) > 1:
-            self._routes[data[1] & 15] = parts[0]
-        self._publish(data)
+        route, data = parts
+        link = int.from_bytes(hashlib.blake2b(route, digest_size=8).digest(), "little") | 1
+        if link not in self._routes:
+            if len(self._routes) >= _MAX_ROUTES:
+                del self._routes[next(iter(self._routes))]
+            self._routes[link] = route
+        self._pass_on(data, link)
+
+    def _idle(self) -> None:
+        """The central unit only answers."""
 
     def _handle(self, message: Any) -> None:
-        data = _native.from_pdu(message)
-        if self._pump and len(data) > 1 and (route := self._routes.get(data[1] & 15)):
-            self._pump.send([route, data])
+        if self._pump and (route := self._routes.get(_native.link_of(message))):
+            self._pump.send([route, _native.from_pdu(message)])
 
 
 class backhaul_ap(_End):
-    """One access point's end, which connects. Ports: "to_cpu" in, "from_cpu" out."""
+    """One access point's end, which connects. Ports: "to_cpu" in, "from_cpu" out.
 
-    def __init__(self, backhaul: Backhaul) -> None:
+    Each direction of its link carries `rate` bits a second (0 for no limit) and takes `delay`
+    seconds. When it has nothing to send, it asks the mapper for a sign of life.
+    """
+
+    def __init__(self, backhaul: Backhaul, rate: float = 0, delay: float = 0) -> None:
         super().__init__("backhaul_ap", "to_cpu", "from_cpu")
+        Pipe(rate, delay)  # refuses bad values now, rather than in start()
         self._backhaul = backhaul
+        self._shape = rate, delay
+        self._port: Caller | None = None
         self._goodbye_due = True
+        if not backhaul.endpoint.endswith("*"):
+            self._call()
+
+    def refusal(self) -> str:
+        """Why the connection to the central unit fails. Empty if it is only away."""
+        return self._port.refusal if self._port else ""
 
     def start(self) -> bool:
-        if self._backhaul.endpoint.endswith("*"):
+        if not self._port and self._backhaul.endpoint.endswith("*"):
             self.logger.error("add a CPU end to this flowgraph, or give the backhaul its port")
         elif not self._pump:
-            socket = make_socket(zmq.DEALER)
-            socket.connect(self._backhaul.endpoint)
-            self._open(socket)
+            port = self._port or self._call()
+            if self._close_unstarted.detach():
+                self._pump = Pump(port, self, *self._shape)
         return True
 
     def stop(self) -> bool:
@@ -102,8 +124,24 @@ class backhaul_ap(_End):
             self._drain()
         return True
 
+    def close(self) -> None:
+        """Frees the socket now, rather than with the block."""
+        if self._port:
+            self._close_unstarted()
+        if self._pump:
+            self._pump.close()
+
+    def _call(self) -> Caller:
+        self._port = Caller(self._backhaul, self.logger.warn)
+        self._close_unstarted = weakref.finalize(self, self._port.close)
+        return self._port
+
     def _arrived(self, parts: list[bytes]) -> None:
-        self._publish(parts[-1])
+        self._pass_on(parts[0])
+
+    def _idle(self) -> None:
+        if self._goodbye_due:
+            self.message_port_pub(self._port_out, pmt.intern("idle"))
 
     def _handle(self, message: Any) -> None:
         data = _native.from_pdu(message)

@@ -1,71 +1,129 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A thread that owns a ZeroMQ socket, since no two threads may use one."""
 
+import math
 import os
 import threading
-from collections import deque
-from collections.abc import Callable
+import time
+import weakref
 from contextlib import suppress
+from typing import Protocol
 
 import zmq
 
-from .. import _native
+from .pipe import Pipe
+from .ports import Port
 
-_LINGER_MS = 500
+HELLO_SECONDS = 0.25
+_RETRY_SECONDS = 0.005
+_READS_IN_A_ROW = 32
 
 
-def make_socket(kind: int) -> "zmq.Socket[bytes]":
-    """A socket with a context of its own, so that closing it can wait for unsent data."""
-    socket: zmq.Socket[bytes] = zmq.Context().socket(kind)
-    socket.linger = _LINGER_MS
-    socket.maxmsgsize = _native.MAX_MESSAGE_BYTES
-    # The access points' windows bound what is in flight; a mark here would lose messages.
-    socket.sndhwm = 0
-    return socket
+class Owner(Protocol):
+    """The pump calls these on its own thread."""
+
+    def _has_room(self) -> bool: ...
+    def _arrived(self, parts: list[bytes]) -> None: ...
+    def _idle(self) -> None:
+        """At the start, and whenever nothing has been sent for a while."""
 
 
 class Pump:
-    """Sends what any thread hands it, and passes what arrives to `deliver`."""
+    """Sends what any thread hands it, and passes what arrives to its owner, until either ends."""
 
-    def __init__(self, socket: "zmq.Socket[bytes]", deliver: Callable[[list[bytes]], None]) -> None:
-        self._socket = socket
-        self._deliver = deliver
-        self._outbox: deque[list[bytes] | None] = deque()
+    def __init__(self, port: Port, owner: Owner, rate: float = 0, delay: float = 0) -> None:
+        self._port = port
+        self._owner = weakref.ref(owner)
+        self._outbox = Pipe(rate, delay)
+        self._inbox = Pipe(rate, delay)
+        self._idle_due = True
+        self._close_by = math.inf
         self._bell, self._rope = os.pipe()
         os.set_blocking(self._rope, False)
-        self._lock = threading.Lock()
-        self._closed = False
+        self._lock = threading.RLock()  # the collector may close the pump from anywhere
         self._thread = threading.Thread(target=self._run, name="pnc-backhaul", daemon=True)
         self._thread.start()
+        weakref.finalize(owner, self.close)
 
-    def send(self, parts: list[bytes] | None) -> None:
+    def send(self, parts: list[bytes]) -> None:
         with self._lock:
-            if not self._closed:
-                self._closed = parts is None
-                self._outbox.append(parts)
-                with suppress(BlockingIOError):  # a full pipe rings already
-                    os.write(self._rope, b"!")
+            if self._close_by == math.inf:
+                self._outbox.put(parts, time.monotonic())
+                self._idle_due = True
+                self._ring()
 
-    def close(self) -> None:
-        self.send(None)
+    def unsent(self) -> int:
+        return len(self._outbox)
+
+    def close(self, patience: float = 0.3) -> None:
+        with self._lock:
+            if self._close_by == math.inf:
+                self._ring()
+                self._close_by = time.monotonic() + patience
         if threading.current_thread() is not self._thread:
             self._thread.join()
 
+    def _ring(self) -> None:
+        with suppress(BlockingIOError):  # a full pipe rings already
+            os.write(self._rope, b"!")
+
     def _run(self) -> None:
         poller = zmq.Poller()
-        poller.register(self._socket, zmq.POLLIN)
-        poller.register(self._bell, zmq.POLLIN)
+        for source in (self._bell, *self._port.chores):
+            poller.register(source, zmq.POLLIN)
+        socket = self._port.socket
         while True:
-            for source, _ in poller.poll():
-                if source is self._socket:
-                    self._deliver(self._socket.recv_multipart())
+            now = time.monotonic()
+            wake, can_read = self._serve_owner(now)
+            with self._lock:
+                self._write(now)
+                if self._close_by < (now if self._outbox else math.inf):
+                    break
+                blocked = self._outbox.due <= now
+                wake = min(wake, self._close_by, math.inf if blocked else self._outbox.due)
+            poller.register(socket, zmq.POLLIN * can_read | zmq.POLLOUT * blocked)
+            for source, events in poller.poll(math.ceil(1000 * min(max(wake - now, 0), 1))):
+                if source is socket:
+                    if events & zmq.POLLIN:
+                        self._read()
+                elif source in self._port.chores:
+                    self._port.chores[source]()
                 else:
                     os.read(self._bell, 4096)
-            while self._outbox:
-                if (parts := self._outbox.popleft()) is None:
-                    self._socket.context.destroy()
-                    with self._lock:
-                        os.close(self._bell)
-                        os.close(self._rope)
-                    return
-                self._socket.send_multipart(parts)
+        self._port.close()
+        os.close(self._bell)
+        os.close(self._rope)
+
+    def _serve_owner(self, now: float) -> tuple[float, bool]:
+        """Returns when to come back, and whether to read meanwhile."""
+        owner = self._owner()
+        if owner is None:
+            return math.inf, False
+        while self._inbox.due <= now and owner._has_room():
+            owner._arrived(self._inbox.take())
+        idle_at = self._outbox.free_at + HELLO_SECONDS
+        if not self._idle_due or self._outbox.due <= now:
+            idle_at = now + HELLO_SECONDS
+        elif idle_at <= now:
+            self._idle_due = False
+            owner._idle()
+        if self._inbox.due <= now:
+            return now + _RETRY_SECONDS, False
+        return min(idle_at, self._inbox.due), not self._inbox.full
+
+    def _write(self, now: float) -> None:
+        with suppress(zmq.Again):
+            while self._outbox.due <= now:
+                self._port.socket.send_multipart(self._outbox.head, zmq.DONTWAIT)
+                self._outbox.take()
+
+    def _read(self) -> None:
+        with suppress(zmq.Again):
+            for _ in range(_READS_IN_A_ROW):
+                if self._inbox.full:
+                    break
+                parts = self._port.socket.recv_multipart(zmq.DONTWAIT)
+                # A message has one part. Any other goes on empty, to be counted as cut short.
+                address = parts[:1] if self._port.socket.type == zmq.ROUTER else []
+                body = parts[-1] if len(parts) == len(address) + 1 else b""
+                self._inbox.put([*address, body], time.monotonic())
