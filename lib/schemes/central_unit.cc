@@ -11,6 +11,7 @@ central_unit::central_unit(const scheme& settings, double deadline, double wait)
     : d_settings(settings),
       d_deadline(deadline),
       d_wait(std::max(wait, deadline)),
+      d_may_rechoose(deadline > 0 && recipe_of(settings).make_selector),
       d_half(recipe_of(settings).make_cpu(settings)),
       d_peers(settings.net().aps()),
       d_word(settings.net().word_bytes())
@@ -58,6 +59,7 @@ void central_unit::forget(int ap)
     d_peers[ap].start_afresh(d_finished_below);
     for (auto& [number, frame] : d_frames) {
         frame.state.aps[ap] = {};
+        frame.lost_a_reply = frame.lost_a_reply || ((frame.awaited >> ap) & 1U) != 0;
         frame.awaited &= ~(1U << ap);
     }
 }
@@ -90,7 +92,7 @@ void central_unit::accept(int ap, record&& reply, double now)
     open_frame& frame = found->second;
     cpu_frame::link& link = frame.state.aps[ap];
     const bool expected = reply.round == 0 ? !link.present : ((frame.awaited >> ap) & 1U) != 0;
-    if (frame.finished || reply.round != frame.state.round || !expected) {
+    if (frame.finished || reply.round != frame.round || !expected) {
         ++d_counts.ignored_records;
         return;
     }
@@ -114,8 +116,8 @@ unsigned central_unit::waiting_for(const open_frame& frame) const
 {
     unsigned aps = 0;
     for (std::size_t ap = 0; ap < d_peers.size(); ++ap) {
-        const bool due = frame.state.round == 0 ? d_peers[ap].covered <= frame.state.number
-                                                : ((frame.awaited >> ap) & 1U) != 0;
+        const bool due = frame.round == 0 ? d_peers[ap].covered <= frame.state.number
+                                          : ((frame.awaited >> ap) & 1U) != 0;
         aps |= unsigned(due && d_peers[ap].live) << ap;
     }
     return aps;
@@ -187,16 +189,36 @@ central_unit::output central_unit::advance(double now)
     return out;
 }
 
+void central_unit::prepare(open_frame& frame, double now) const
+{
+    cpu_frame& state = frame.state;
+    // Equations chosen from the channel leave no spare, so those that remain need new ones.
+    const bool rechoose = (frame.lost_a_reply || frame.awaited != 0) && !frame.reports.empty() &&
+                          state.known.rank() < d_settings.net().layers();
+    for (std::size_t ap = 0; ap < d_peers.size(); ++ap) {
+        auto& link = state.aps[ap];
+        link.present = link.present && d_peers[ap].live && ((frame.awaited >> ap) & 1U) == 0;
+        if (rechoose) {
+            link.reply = frame.reports[ap];
+        }
+        if (d_may_rechoose && !link.present) {
+            link.reply.reset();
+        }
+        if (d_may_rechoose && frame.round == 0) {
+            frame.reports.push_back(link.reply);
+        }
+    }
+    state.round = rechoose ? 0 : state.round;
+    frame.lost_a_reply = false;
+    frame.awaited = 0;
+    frame.since = now;
+}
+
 void central_unit::step(std::span<open_frame* const> frames, double now, output& out)
 {
     std::vector<cpu_frame*> states;
     for (open_frame* frame : frames) {
-        for (std::size_t ap = 0; ap < d_peers.size(); ++ap) {
-            auto& link = frame->state.aps[ap];
-            link.present = link.present && d_peers[ap].live && ((frame->awaited >> ap) & 1U) == 0;
-        }
-        frame->awaited = 0;
-        frame->since = now;
+        prepare(*frame, now);
         states.push_back(&frame->state);
     }
     d_half->step(states);
@@ -204,9 +226,9 @@ void central_unit::step(std::span<open_frame* const> frames, double now, output&
         message requests{ message::type::request, ap, d_finished_below, 0, {} };
         for (open_frame* frame : frames) {
             auto& link = frame->state.aps[ap];
-            if (link.request && link.present && frame->state.round < max_round) {
+            if (link.request && link.present && frame->round < max_round) {
                 link.request->frame = frame->state.number;
-                link.request->round = frame->state.round + 1;
+                link.request->round = frame->round + 1;
                 const std::size_t payload_bits = link.request->payload_bits(d_settings.net());
                 frame->payload_bits += payload_bits;
                 d_counts.backhaul_payload_bits += payload_bits;
@@ -223,6 +245,7 @@ void central_unit::step(std::span<open_frame* const> frames, double now, output&
     }
     for (open_frame* frame : frames) {
         frame->finished = frame->awaited == 0;
+        frame->round += frame->finished ? 0 : 1;
         frame->state.round += frame->finished ? 0 : 1;
     }
 }
@@ -258,8 +281,8 @@ void central_unit::finish(const open_frame& frame, delivery& out)
     d_counts.user_bits += net.user_bits();
     d_counts.outages += state.known.rank() < net.layers() ? 1 : 0;
     d_counts.packets += __builtin_popcount(delivered);
-    d_counts.round_trips += state.round;
-    d_counts.peak_round_trips = std::max<std::uint64_t>(d_counts.peak_round_trips, state.round);
+    d_counts.round_trips += frame.round;
+    d_counts.peak_round_trips = std::max<std::uint64_t>(d_counts.peak_round_trips, frame.round);
     d_counts.peak_payload_bits = std::max(d_counts.peak_payload_bits, frame.payload_bits);
 }
 

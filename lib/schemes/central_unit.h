@@ -51,6 +51,9 @@ private:
     struct open_frame {
         cpu_frame state;
         unsigned awaited = 0; // a bit for each access point with a request to answer
+        unsigned round = 0;   // on the backhaul; the state's goes back when equations are rechosen
+        bool lost_a_reply = false;
+        std::vector<std::optional<record>> reports; // kept to choose from again
         double since = 0;
         bool finished = false;
         std::uint64_t payload_bits = 0;
@@ -64,6 +67,7 @@ private:
     void notify(bool moved, output& out);
     void accept(int ap, record&& reply, double now);
     unsigned waiting_for(const open_frame& frame) const;
+    void prepare(open_frame& frame, double now) const;
     void step(std::span<open_frame* const> frames, double now, output& out);
     void finish(const open_frame& frame, delivery& out);
     void skip_to(std::uint64_t frame);
@@ -72,6 +76,7 @@ private:
     scheme d_settings;
     double d_deadline;
     double d_wait;
+    bool d_may_rechoose;
     std::optional<double> d_started;
     double d_now = 0;
     std::optional<std::uint64_t> d_first;

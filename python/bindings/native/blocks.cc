@@ -24,13 +24,19 @@ void bind_messages(py::module_& m)
         .def("make", [](pdu_account& account, const py::bytes& data,
                         std::uint64_t link) { return account.make(span_of(data), link); })
         .def("outstanding", &pdu_account::outstanding);
-    m.def("to_delivery", [](const network& net, const pmt::pmt_t& message) -> py::object {
-        const auto done = to_delivery(net, message);
-        if (!done) {
-            return py::none();
-        }
-        return py::make_tuple(done->finished_below, done->delivered, bytes_of(done->packets));
-    });
+    m.def(
+        "to_delivery",
+        [](const network& net, const pmt::pmt_t& message, std::uint64_t first) -> py::object {
+            auto done = to_delivery(net, message);
+            if (!done) {
+                return py::none();
+            }
+            for (std::size_t i = 0; i < done->frames.size() && done->frames[i] < first; ++i) {
+                done->delivered[i] = 0;
+            }
+            return py::make_tuple(done->finished_below, done->delivered, bytes_of(done->packets));
+        },
+        "network"_a, "message"_a, "first_frame"_a = 0);
 }
 
 py::list describe_aps(const cpu_decoder& block)

@@ -56,6 +56,7 @@ class backhaul_cpu(_End):
     def start(self) -> bool:
         if self._close_unstarted.detach():
             self._pump = Pump(self._port, self)
+            self._pump.start()
         return True
 
     def stop(self) -> bool:
@@ -113,6 +114,7 @@ class backhaul_ap(_End):
             port = self._port or self._call()
             if self._close_unstarted.detach():
                 self._pump = Pump(port, self, *self._shape)
+                self._pump.start()
         return True
 
     def stop(self) -> bool:
@@ -130,6 +132,12 @@ class backhaul_ap(_End):
             self._close_unstarted()
         if self._pump:
             self._pump.close()
+
+    def _connections(self) -> int:
+        return self._port.connections if self._port else 0
+
+    def _unsent(self) -> int:
+        return self._pump.unsent() if self._pump else 0
 
     def _call(self) -> Caller:
         self._port = Caller(self._backhaul, self.logger.warn)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """ZeroMQ endpoints as users write them, and which of them stay on this computer."""
 
+import errno
 import ipaddress
 import os
 import re
@@ -57,4 +58,4 @@ def connect(socket: "zmq.Socket[bytes]", endpoint: str) -> None:
 
 
 def _reason(error: zmq.ZMQError) -> str:
-    return "no interface has that address" if error.errno == zmq.ENODEV else error.strerror
+    return "no interface has that address" if error.errno == errno.ENODEV else error.strerror

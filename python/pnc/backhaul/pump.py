@@ -42,8 +42,10 @@ class Pump:
         os.set_blocking(self._rope, False)
         self._lock = threading.RLock()  # the collector may close the pump from anywhere
         self._thread = threading.Thread(target=self._run, name="pnc-backhaul", daemon=True)
+
+    def start(self) -> None:
         self._thread.start()
-        weakref.finalize(owner, self.close)
+        weakref.finalize(self._owner(), self.close)
 
     def send(self, parts: list[bytes]) -> None:
         with self._lock:

@@ -11,6 +11,9 @@ from pathlib import Path
 
 from .wire import MAX_FILE_BYTES, Header, Layout
 
+NOT_A_FILE = "it sent a packet that is no part of a file"
+WRONG_HASH = "its SHA-256 is wrong: did it change while it was being sent?"
+
 
 class IncomingFile:
     def __init__(self, folder: Path, layout: Layout) -> None:
@@ -27,7 +30,7 @@ class IncomingFile:
 
     def add(self, number: int, chunk: bytes) -> None:
         if number >= self._chunks:
-            raise ValueError("it sent a packet that is no part of a file")
+            raise ValueError(NOT_A_FILE)
         if number >= len(self._arrived):
             self._arrived += bytes(number + 1 - len(self._arrived))
         if self._arrived[number]:
@@ -42,13 +45,17 @@ class IncomingFile:
             self._data.seek(offset)
         self._position = offset + self._data.write(chunk)
 
+    def shortfall(self) -> str:
+        whole = self._chunks if self._header else "an unknown number of"
+        return f"only {self._arrived.count(1)} of {whole} packets came"
+
     def save_if_whole(self) -> None:
         if self.path or self._arrived.find(0, 0, self._layout.header_chunks) >= 0:
             return
         if not self._header:
             self._header = Header.unpack(bytes(self._head))
             self._chunks = self._layout.chunks(self._header.size)
-        if len(self._arrived) >= self._chunks and 0 not in self._arrived:
+        if len(self._arrived) >= self._chunks and self._arrived.find(0, 0, self._chunks) < 0:
             self.path = self._save(self._header)
             self._data.close()
 
@@ -65,7 +72,7 @@ class IncomingFile:
                 copy.flush()
                 os.fsync(copy.fileno())
             if digest.digest() != header.sha256:
-                raise ValueError("its SHA-256 is wrong: did it change while it was being sent?")
+                raise ValueError(WRONG_HASH)
             target = _free_name(self._folder / safe_name(header.name), temporary)
             temporary.replace(target)
             return target
@@ -82,7 +89,7 @@ def safe_name(name: bytes) -> str:
 def _free_name(wanted: Path, content: Path) -> Path:
     """`wanted`, or a numbered name beside it if something different is there."""
     numbered = (
-        wanted.with_name(f"{wanted.stem[:60]}.{n}{wanted.suffix[:12]}") for n in itertools.count(1)
+        wanted.with_name(f"{wanted.stem[:48]}.{n}{wanted.suffix[:12]}") for n in itertools.count(1)
     )
     return next(
         path

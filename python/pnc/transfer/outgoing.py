@@ -35,6 +35,9 @@ class OutgoingFile:
             raise ValueError(f"cannot send {path}: {error.strerror}") from error
         self._header = Header(os.fsencode(name), size, digest.digest()).pack()
         self.chunks = layout.chunks(size)
+        self.rewind()
+
+    def rewind(self) -> None:
         self.acknowledged = 0
         self._arrived = bytearray(self.chunks)
         self._next = 0

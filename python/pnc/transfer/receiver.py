@@ -27,6 +27,7 @@ class file_receiver(MessageBlock):
         self._folder = Path(folder)
         self._files: dict[int, IncomingFile] = {}
         self._failures: dict[int, str] = {}
+        self._first_frame = 0
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -46,12 +47,16 @@ class file_receiver(MessageBlock):
         """Why a terminal's file was given up, for each that was."""
         return dict(self._failures)
 
+    def _start_again(self, first_frame: int) -> None:
+        """Forgets the files so far, and any frame below `first_frame` that is still to come."""
+        self._files, self._failures, self._first_frame = {}, {}, first_frame
+
     def stop(self) -> bool:
         self._drain()
         return True
 
     def _handle(self, message: Any) -> None:
-        delivery = _native.to_delivery(self._network, message)
+        delivery = _native.to_delivery(self._network, message, self._first_frame)
         if delivery is None:
             self.logger.warn(
                 "connect this block to the frames port of a decoder with the same network"

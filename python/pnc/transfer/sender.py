@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The block that turns files into the terminals' packets."""
 
-import copy
 import time
 from collections import deque
 from collections.abc import Sequence
@@ -14,6 +13,7 @@ from gnuradio import gr
 
 from .. import _native
 from .._native import Network
+from ..checks import MAX_FRAMES
 from ..files import StrPath
 from .outgoing import OutgoingFile, filler
 from .wire import Layout, unpack_ack
@@ -53,12 +53,14 @@ class file_sender(gr.sync_block):
         self._layout = Layout(network)
         names = sent_names(paths)
         self._files = [OutgoingFile(p, n, self._layout) for p, n in zip(paths, names, strict=True)]
-        self._twice = twice
-        self._again = copy.deepcopy(self._files) if twice else []
+        self._passes = 2 if twice else 1
+        self._passes_done = 0
+        self._frames_left = MAX_FRAMES
         self._batch_frames = _native.batch_frames(network)
         self._timeout = timeout
         self._heard_at = 0.0
-        self._frames = 0
+        self._next_frame = 0
+        self._renumbered = False
         self._finished_below = 0
         self._in_flight: deque[tuple[int, list[list[int]]]] = deque()
         self._unwritten = np.zeros((network.terminals, 0), np.uint8)
@@ -68,14 +70,17 @@ class file_sender(gr.sync_block):
     def progress(self) -> float:
         """The share of all chunks that has been acknowledged."""
         share = sum(f.acknowledged for f in self._files) / sum(f.chunks for f in self._files)
-        return (share + (not self._again)) / 2 if self._twice else share
+        return (self._passes_done + share) / self._passes
 
     def failures(self) -> dict[int, str]:
         """Why a terminal gave up, for each that did."""
         return {terminal: f.failure for terminal, f in enumerate(self._files) if f.failure}
 
     def _handle(self, message: Any) -> None:
-        if ack := unpack_ack(_native.from_pdu(message)):
+        self._take_ack(_native.from_pdu(message))
+
+    def _take_ack(self, data: bytes) -> None:
+        if ack := unpack_ack(data):
             if ack[0] > self._finished_below:
                 self._finished_below, self._heard_at = ack[0], time.monotonic()
             for terminal, number in ack[1]:
@@ -84,15 +89,18 @@ class file_sender(gr.sync_block):
 
     def work(self, input_items: Any, output_items: Any) -> int:
         while not self._unwritten.size:
-            frames = min(self._batch_frames, max(file.waiting() for file in self._files))
+            waiting = max(file.waiting() for file in self._files)
+            frames = min(self._batch_frames, waiting, self._frames_left)
             if frames and len(self._in_flight) < _BATCHES_IN_FLIGHT:
                 self._send_batch(frames)
-            elif not self._in_flight and self._again and not self.failures():
-                self._files, self._again = self._again, []
-            elif not self._in_flight:
+            elif self._in_flight:
+                if not self._settle_batch():
+                    return 0
+            elif self._passes_done + 1 < self._passes and self._frames_left and not self.failures():
+                self._passes_done += 1
+                self._start_again()
+            else:
                 return _WORK_DONE
-            elif not self._settle_batch():
-                return 0
         count = min(len(output_items[0]), self._unwritten.shape[1])
         for output, row in zip(output_items, self._unwritten, strict=True):
             output[:count] = row[:count]
@@ -102,11 +110,31 @@ class file_sender(gr.sync_block):
 
     def _send_batch(self, frames: int) -> None:
         taken = [file.take(frames) for file in self._files]
-        idle = filler(self._layout, frames * (len(self._unwritten) - len(taken)))
-        data = b"".join(packets for _, packets in taken) + idle
-        self._unwritten = np.frombuffer(data, np.uint8).reshape(len(self._unwritten), -1)
-        self._frames += frames
-        self._in_flight.append((self._frames, [numbers for numbers, _ in taken]))
+        self._queue(frames, [packets for _, packets in taken])
+        self._in_flight.append((self._next_frame, [numbers for numbers, _ in taken]))
+
+    def _queue(self, frames: int, packets: list[bytes]) -> None:
+        """The terminals beyond `packets` send filler."""
+        terminals = len(self._unwritten)
+        idle = filler(self._layout, frames * (terminals - len(packets)))
+        self._unwritten = np.frombuffer(b"".join(packets) + idle, np.uint8).reshape(terminals, -1)
+        if self._renumbered:
+            self._renumbered = False
+            number = pmt.from_uint64(self._next_frame)
+            for port in range(terminals):
+                self.add_item_tag(port, self.nitems_written(port), pmt.intern("pnc_frame"), number)
+        self._next_frame += frames
+        self._frames_left -= frames
+
+    def _skip_to(self, frame: int) -> None:
+        """Access points take no frame number twice, so a later run must go on from theirs."""
+        if frame > self._next_frame:
+            self._next_frame, self._renumbered = frame, True
+
+    def _start_again(self) -> None:
+        self._in_flight.clear()
+        for file in self._files:
+            file.rewind()
 
     def _settle_batch(self) -> bool:
         overdue = 0 < self._timeout < time.monotonic() - self._heard_at

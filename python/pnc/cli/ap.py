@@ -1,0 +1,85 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""pnc ap"""
+
+import argparse
+from collections.abc import Mapping
+from typing import Any
+
+from .._native import Network, ap_mapper
+from ..backhaul import backhaul_ap
+from ..checks import whole_number
+from ..nodes.access_point import AccessPoint
+from ..nodes.radios import is_radio
+from ..nodes.sample_files import file_source
+from ..nodes.streams import is_stream, stream_source
+from ..recordings import FORMATS
+from . import node_options, options, output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--index", type=options.count, required=True, metavar="J", help="counted from 0"
+    )
+    parser.add_argument(
+        "--cpu",
+        default=node_options.DEFAULT_ENDPOINT,
+        metavar="ENDPOINT",
+        help="where the central unit listens (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--source",
+        required=True,
+        metavar="PLACE",
+        help="of OFDM samples: a SigMF or raw file, a ZeroMQ publisher (tcp://HOST:PORT), "
+        "uhd:ARGUMENTS or soapy:driver=NAME",
+    )
+    parser.add_argument(
+        "--format",
+        metavar="NAME",
+        help=f"of a raw file: {', '.join(FORMATS)} (default: by its suffix, or else cf32)",
+    )
+    options.add_network(parser)
+    options.add_scheme(parser)
+    link = parser.add_argument_group("this access point's backhaul link, each way")
+    link.add_argument("--rate", type=float, default=0, metavar="BIT/S", help="default: no limit")
+    link.add_argument("--delay", type=float, default=0, metavar="SECONDS", help="default: 0")
+    radio = node_options.add_radio(parser)
+    radio.add_argument("--frequency", type=float, metavar="HZ", help="of the carrier")
+    radio.add_argument("--sample-rate", type=float, metavar="HZ", help="default: 2e6")
+    node_options.add_keys(parser, listens=False)
+
+
+def _source(args: argparse.Namespace, network: Network) -> Any:
+    if is_radio(args.source) or is_stream(args.source):
+        node_options.refuse_given(args, ["format"], "is for files")
+    if is_radio(args.source):
+        return node_options.radio_from(args, args.source).source()
+    node_options.refuse_radio_options(args, "frequency", "sample_rate")
+    if is_stream(args.source):
+        return stream_source(args.source, args.insecure)
+    return file_source(args.source, args.format, network)
+
+
+def run(args: argparse.Namespace) -> int:
+    backhaul = node_options.backhaul_from(args, args.cpu)
+    scheme = options.scheme_from(args)
+    network = scheme.network
+    index = whole_number(f"with --aps {network.aps}, --index", args.index, 0, network.aps - 1)
+
+    def make() -> AccessPoint:
+        mapper = ap_mapper(scheme, index, live=is_radio(args.source) or is_stream(args.source))
+        end = backhaul_ap(backhaul, args.rate, args.delay)
+        return AccessPoint(scheme, mapper, _source(args, network), end, say=node_options.say)
+
+    def lines(result: Mapping[str, Any]) -> list[str]:
+        return [
+            f"access point {index} of {scheme.name}: {output.describe(network)}",
+            f"frames    {result['frames']}: {result['reported']} reported, "
+            f"{result['dropped']} dropped",
+            f"samples   {result['samples']}, with {result['unreadable_headers']} unreadable "
+            f"headers, in {result['seconds']:.2f} s",
+            f"refused   {result['bad_messages']} messages",
+        ]
+
+    settings = {**node_options.sizes(network), "scheme": scheme.name, "index": index}
+    return node_options.run_node(args, make, settings, lines)

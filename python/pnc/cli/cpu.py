@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""pnc cpu"""
+
+import argparse
+from collections.abc import Mapping
+from typing import Any
+
+from ..nodes.central_unit import CentralUnit
+from . import node_options, options, output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--listen",
+        default=node_options.DEFAULT_ENDPOINT,
+        metavar="ENDPOINT",
+        help="for access points and terminals; port * takes a free one (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--out", metavar="DIR", help="folder for received files (default: check random data)"
+    )
+    parser.add_argument(
+        "--deadline",
+        type=node_options.seconds,
+        default=1.0,
+        metavar="SECONDS",
+        help="go on without an access point that is silent this long; 0 never does (default: 1)",
+    )
+    parser.add_argument(
+        "--wait",
+        type=node_options.seconds,
+        default=5.0,
+        metavar="SECONDS",
+        help="the same, at the start and at the end of a run (default: 5)",
+    )
+    options.add_network(parser)
+    options.add_scheme(parser)
+    options.add_seed(parser)
+    node_options.add_keys(parser, listens=True)
+
+
+def run(args: argparse.Namespace) -> int:
+    backhaul = node_options.backhaul_from(args, args.listen)
+    scheme = options.scheme_from(args)
+
+    def make() -> CentralUnit:
+        return CentralUnit(
+            scheme,
+            backhaul,
+            out=args.out,
+            seed=args.seed,
+            deadline=args.deadline,
+            wait=args.wait,
+            say=node_options.say,
+        )
+
+    def lines(result: Mapping[str, Any]) -> list[str]:
+        return [
+            f"{scheme.name}: {output.describe(scheme.network)}",
+            *output.summary_lines(scheme.network, result),
+            *(
+                f"AP {index:<7}{ap['frames']} frames in time, left out {ap['absences']} times"
+                for index, ap in enumerate(result["access_points"])
+            ),
+            f"refused   {result['bad_messages']} messages, "
+            f"{result['refused_connections']} connections",
+            *(f"received  {file['received']}" for file in result["files"] if file["received"]),
+        ]
+
+    settings = {**node_options.sizes(scheme.network), "scheme": scheme.name}
+    return node_options.run_node(args, make, settings, lines)

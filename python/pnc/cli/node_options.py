@@ -1,0 +1,125 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What `pnc cpu`, `pnc ap` and `pnc mt` share."""
+
+import argparse
+import os
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from .._native import Network
+from ..backhaul import Backhaul
+from ..nodes.node import Node
+from ..nodes.radios import Radio
+from . import output
+
+DEFAULT_ENDPOINT = "tcp://127.0.0.1:5570"
+DEFAULT_SAMPLE_RATE = 2e6
+_RADIO_OPTIONS = ("gain", "antenna", "clock")
+
+
+def seconds(text: str) -> float:
+    try:
+        if 0 <= (value := float(text)) <= 86400:
+            return value
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds from 0 to 86400")
+
+
+def add_keys(parser: argparse.ArgumentParser, listens: bool) -> None:
+    group = parser.add_argument_group("keys (any address but loopback needs them, or --insecure)")
+    group.add_argument("--key", metavar="FILE", help="this node's secret key, from pnc keygen")
+    if listens:
+        group.add_argument(
+            "--allow",
+            action="extend",
+            nargs="+",
+            default=[],
+            metavar="FILE",
+            help="public keys of the access points and terminals that may connect",
+        )
+    else:
+        group.add_argument("--cpu-key", metavar="FILE", help="the central unit's public key")
+    group.add_argument(
+        "--insecure", action="store_true", help="allow other addresses than loopback without keys"
+    )
+
+
+def backhaul_from(args: argparse.Namespace, endpoint: str) -> Backhaul:
+    listens = hasattr(args, "allow")
+    if not listens and endpoint.endswith((":*", ":0")):
+        raise ValueError(f"--cpu needs the central unit's port, not {endpoint}")
+    if args.key == "":
+        raise ValueError("--key needs a file name, and this one is empty")
+    peers = {"allow": args.allow} if listens else {"cpu_key": args.cpu_key}
+    return Backhaul(endpoint, key=args.key, insecure=args.insecure, **peers)
+
+
+def add_radio(parser: argparse.ArgumentParser) -> Any:
+    group = parser.add_argument_group("radio")
+    group.add_argument("--gain", type=float, metavar="DB", help="default: the driver's")
+    group.add_argument("--antenna", metavar="NAME", help="default: the driver's")
+    group.add_argument(
+        "--clock", choices=["internal", "external", "gpsdo"], help="a USRP's clock and time source"
+    )
+    return group
+
+
+def sample_rate_from(args: argparse.Namespace) -> float:
+    rate: float = DEFAULT_SAMPLE_RATE if args.sample_rate is None else args.sample_rate
+    if not 1e3 <= rate <= 1e10:
+        raise ValueError(f"the sample rate must be from 1e3 to 1e10 Hz, not {rate:g}")
+    return rate
+
+
+def radio_from(args: argparse.Namespace, place: str) -> Radio:
+    given = {name: getattr(args, name) for name in ("frequency", *_RADIO_OPTIONS)}
+    return Radio(place=place, sample_rate=sample_rate_from(args), **given)
+
+
+def refuse_radio_options(args: argparse.Namespace, *more: str) -> None:
+    refuse_given(args, (*_RADIO_OPTIONS, *more), "is for radios")
+
+
+def refuse_given(args: argparse.Namespace, names: Iterable[str], reason: str) -> None:
+    for name in names:
+        if getattr(args, name) is not None:
+            raise ValueError(f"--{name.replace('_', '-')} {reason}")
+
+
+def sizes(network: Network) -> dict[str, int]:
+    return {name: getattr(network, name) for name in ("terminals", "aps", "qam", "layer_bits")}
+
+
+def say(line: str) -> None:
+    print(output.shown(line), file=sys.stderr, flush=True)
+
+
+def run_node(
+    args: argparse.Namespace,
+    make: Callable[[], Node],
+    settings: Mapping[str, Any],
+    lines: Callable[[Mapping[str, Any]], list[str]],
+) -> int:
+    """Runs a node, prints its summary and returns the exit status."""
+    with output.logs_to_stderr():
+        node = make()
+        result = node.complete()
+    if args.json:
+        output.print_json({**settings, **result})
+    else:
+        print(*map(output.shown, lines(result)), sep="\n")
+    errors = [result["error"]] if result.get("error") else []
+    errors += [
+        f"terminal {file['terminal']}'s file did not arrive: {file['error']}"
+        for file in result.get("files", [])
+        if file["error"]
+    ]
+    for error in errors:
+        say(f"pnc: {error}")
+    status = 130 if result["interrupted"] else 1 if errors else 0
+    if node.stuck:  # an orderly exit would wait for the block
+        sys.stdout.flush()
+        os._exit(status)
+    return status

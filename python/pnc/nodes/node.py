@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the three kinds of node share: running to the end, or to Ctrl-C."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from gnuradio import gr
+
+Say = Callable[[str], None]
+
+_LOOK_SECONDS = 0.05
+_STOP_SECONDS = 0.7
+
+
+class Node(gr.top_block):
+    """`say` gets a line for each thing that an operator would want to know."""
+
+    def __init__(self, name: str, say: Say) -> None:
+        gr.top_block.__init__(self, name)
+        self.stuck = False
+        """Whether a block would not stop, as when it reads a pipe that nobody writes."""
+        self._say = say
+        self._interrupted = False
+        self._told: dict[object, str] = {}
+
+    def complete(self) -> dict[str, Any]:
+        """Returns the summary. Raises ValueError if a peer refuses this node."""
+        handlers = {s: signal.signal(s, self._interrupt) for s in (signal.SIGINT, signal.SIGTERM)}
+        finished = threading.Event()
+        started = time.monotonic()
+
+        def wait() -> None:
+            self.wait()
+            finished.set()
+
+        waiter = threading.Thread(target=wait, daemon=True)
+        try:
+            self._until(self._ready)
+            if not self._interrupted:
+                self.start()
+                waiter.start()
+                self._until(finished.is_set)
+                self._until(self._flushed)
+        finally:
+            seconds = time.monotonic() - started
+            if waiter.ident:
+                self.stop()
+                self.stuck = not finished.wait(_STOP_SECONDS)
+            self._close()
+            for number, handler in handlers.items():
+                signal.signal(number, handler)
+        return {"seconds": seconds, **self._summary(), "interrupted": self._interrupted}
+
+    def _interrupt(self, *_: object) -> None:
+        self._interrupted = True
+
+    def _until(self, done: Callable[[], bool]) -> None:
+        while not self._interrupted and not done():
+            time.sleep(_LOOK_SECONDS)
+            self._look()
+
+    def _tell(self, subject: object, line: str) -> None:
+        """Says a line unless it was the last one on its subject."""
+        if self._told.get(subject) != line:
+            self._told[subject] = line
+            self._say(line)
+
+    def _ready(self) -> bool:
+        return True
+
+    def _flushed(self) -> bool:
+        return True
+
+    def _look(self) -> None:
+        raise NotImplementedError
+
+    def _close(self) -> None:
+        raise NotImplementedError
+
+    def _summary(self) -> dict[str, Any]:
+        raise NotImplementedError
