@@ -43,7 +43,7 @@ HWY_INLINE void store(numbers values, sample* to)
     hn::StoreU(values, row_tag(), reinterpret_cast<float*>(to));
 }
 
-HWY_INLINE numbers repeated(sample value)
+HWY_INLINE numbers repeated(const sample& value)
 {
     return hn::OddEven(hn::Set(row_tag(), value.imag()), hn::Set(row_tag(), value.real()));
 }
@@ -98,8 +98,12 @@ HWY_INLINE void weigh_columns(
 
 } // namespace
 
-void multiply_kernel(
-    const sample* a, sample offset, const sample* b, sample factor, sample* out, std::size_t count)
+void multiply_kernel(const sample* a,
+                     const sample& offset,
+                     const sample* b,
+                     const sample& factor,
+                     sample* out,
+                     std::size_t count)
 {
     const numbers shift = repeated(-offset);
     const numbers scale = repeated(factor);
@@ -108,7 +112,8 @@ void multiply_kernel(
     }
 }
 
-void matched_kernel(const sample* a, const sample* b, sample factor, sample* sum, std::size_t count)
+void matched_kernel(
+    const sample* a, const sample* b, const sample& factor, sample* sum, std::size_t count)
 {
     const numbers scale = repeated(factor);
     for (std::size_t i = 0; i < count; i += numbers_at_once) {
@@ -184,9 +189,9 @@ HWY_EXPORT(weigh_kernel);
 HWY_EXPORT(zero_wild_kernel);
 
 void multiply_rows(std::span<const sample> a,
-                   sample offset,
+                   const sample& offset,
                    std::span<const sample> b,
-                   sample factor,
+                   const sample& factor,
                    std::span<sample> out)
 {
     check_rows(a.size(), b.size(), out.size(), 4);
@@ -195,7 +200,7 @@ void multiply_rows(std::span<const sample> a,
 
 void add_matched(std::span<const sample> a,
                  std::span<const sample> b,
-                 sample factor,
+                 const sample& factor,
                  std::span<sample> sum)
 {
     check_rows(a.size(), b.size(), sum.size(), 4);

@@ -12,15 +12,15 @@ namespace gr::pnc {
 
 /// out = factor (a - offset) b. `out` may be `a`.
 void multiply_rows(std::span<const sample> a,
-                   sample offset,
+                   const sample& offset,
                    std::span<const sample> b,
-                   sample factor,
+                   const sample& factor,
                    std::span<sample> out);
 
 /// sum += factor a conj(b)
 void add_matched(std::span<const sample> a,
                  std::span<const sample> b,
-                 sample factor,
+                 const sample& factor,
                  std::span<sample> sum);
 
 struct correlation {

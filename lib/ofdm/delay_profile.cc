@@ -46,10 +46,13 @@ int delay_profile::best_shift() const
         }
         return by_delay;
     }();
-    auto sorted = d_power;
-    std::nth_element(sorted.begin(), sorted.begin() + fft_size / 2, sorted.end());
-    const float floor =
-        std::min(3 * sorted[fft_size / 2], *std::max_element(d_power.begin(), d_power.end()) / 2);
+    // The quietest quarter holds no path, and so shows the noise.
+    constexpr int quarter = fft_size / 4;
+    float floor = *std::max_element(d_power.begin(), d_power.end()) / 2;
+    for (const float* first = d_power.data(); first != d_power.data() + fft_size;
+         first += quarter) {
+        floor = std::min(floor, 3 * std::accumulate(first, first + quarter, 0.0F) / quarter);
+    }
     // Entry i is for a shift of -i.
     std::array<float, fft_size> totals{};
     for (int delay = 0; delay < fft_size; ++delay) {

@@ -10,7 +10,8 @@
 namespace gr::pnc::ofdm {
 namespace {
 
-constexpr int widest_shift = 4;    // subcarriers, beyond the one that the preamble measures
+// Subcarriers of offset, beyond the one either way that the preamble measures.
+constexpr std::array shifts = { 0, 2, -2, 4, -4 };
 constexpr int widest_retiming = 8; // samples, in the second look at the delays
 constexpr double widest_clock = 200e-6;
 constexpr double usual_clock = 30e-6;
@@ -21,6 +22,8 @@ constexpr float certain = 0.75F;
 constexpr float least_noise = 1e-6F;
 // With more noise than this, a window that is a sample or two out does not show.
 constexpr float clean = 0.01F;
+// With less, the header reads well enough on raw gains.
+constexpr float troublesome = 0.1F;
 constexpr int widest_fine_tuning = 8;
 // The phase, on subcarrier 1, of one symbol's worth of relative clock offset.
 constexpr double clock_phase = turn * symbol_samples / fft_size;
@@ -91,12 +94,12 @@ demodulator::verdict demodulator::demodulate(std::span<const sample> samples,
         cancel_dc();
         d_noise = measure_head();
     }
-    smooth(d_layout.head());
+    const float gain_error = smooth(d_layout.head());
     out.clock = load_data();
     weigh(d_layout.symbols());
-    follow_phases(d_layout.symbols());
+    follow_phases(d_layout.symbols(), phase_tracker::effort::full);
     out.number = *number;
-    write(out);
+    write(gain_error, out);
     // A spike far above the burst can overflow single precision.
     const bool moderate = std::all_of(out.symbols.begin(), out.symbols.end(),
                                       [](sample y) { return std::norm(y) < 1e24F; });
@@ -114,7 +117,7 @@ float demodulator::acquire(double frequency)
     float most = 0;
     int best_shift = 0;
     delay_profile best;
-    for (int shift = -widest_shift; shift <= widest_shift; shift += 2) {
+    for (const int shift : shifts) {
         std::fill(d_raw_gains.begin(), d_raw_gains.end(), tone_row{});
         for (int symbol = 0; symbol < d_layout.group(); ++symbol) {
             // Two subcarriers make two and a half turns in a symbol.
@@ -132,6 +135,9 @@ float demodulator::acquire(double frequency)
             most = concentration;
             best_shift = shift;
             best = profile;
+        }
+        if (most > certain) {
+            break;
         }
     }
     if (most > plausible) {
@@ -159,10 +165,14 @@ std::optional<std::uint32_t> demodulator::read_header()
     }
     d_noise = std::max(outside * float(group) / float(d_terminals * dimensions_outside_prefix()),
                        least_noise);
-    smooth(group);
+    if (d_noise > troublesome) {
+        smooth(group);
+    } else {
+        d_gains = d_raw_gains;
+    }
     weigh(d_opening);
     turn_to_common_frequency(d_opening);
-    follow_phases(d_opening);
+    follow_phases(d_opening, phase_tracker::effort::rough);
 
     tone_row matched{};
     for (int symbol = group; symbol < d_layout.head(); ++symbol) {
@@ -362,11 +372,11 @@ double demodulator::load_data()
     return clock;
 }
 
-void demodulator::write(received_frame& out)
+void demodulator::write(float gain_error, received_frame& out)
 {
     const int head = d_layout.head();
     average(d_rows, head, d_raw_gains);
-    const float gain_error = smooth(head);
+
     // The pilots also show whatever has changed since the head.
     double residue = head_residue();
     double dimensions = used_tones * (head - d_terminals);
@@ -492,12 +502,12 @@ void demodulator::weigh(int symbols)
     }
 }
 
-void demodulator::follow_phases(int symbols)
+void demodulator::follow_phases(int symbols, phase_tracker::effort wanted)
 {
     for (int terminal = 0; terminal < d_terminals; ++terminal) {
         d_frequencies[terminal] =
             d_tracker.track(std::span(d_evidence).subspan(index(terminal, 0), symbols), d_noise,
-                            std::span(d_drift).subspan(index(terminal, 0), symbols));
+                            wanted, std::span(d_drift).subspan(index(terminal, 0), symbols));
     }
 }
 

@@ -44,7 +44,7 @@ private:
     float measure_head();
     bool fine_tune_window();
     double load_data();
-    void write(received_frame& out);
+    void write(float gain_error, received_frame& out);
 
     void load(int symbols);
     void turn_to_common_frequency(int symbols);
@@ -53,7 +53,7 @@ private:
     float head_residue() const;
     float smooth(int symbols);
     void weigh(int symbols);
-    void follow_phases(int symbols);
+    void follow_phases(int symbols, phase_tracker::effort wanted);
     void assume_header(const tone_row& header);
     /// A row of the head, with zeros where another terminal has the cell.
     const tone_row& sent(int terminal, int symbol) const

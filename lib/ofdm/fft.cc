@@ -49,11 +49,11 @@ fft_row inverse_fft(const fft_row& bins) { return transform(the_plans().inverse,
 tone_row used_of(const fft_row& bins, int shift)
 {
     constexpr int half = used_tones / 2;
-    std::array<sample, fft_size> rising;
-    std::rotate_copy(bins.begin(), bins.begin() + fft_size / 2, bins.end(), rising.begin());
     tone_row row;
-    std::copy_n(&rising[fft_size / 2 + shift - half], half, row.begin());
-    std::copy_n(&rising[fft_size / 2 + shift + 1], half, row.begin() + half);
+    for (int i = 0; i < half; ++i) {
+        row[i] = bins[bin_of(shift - half + i)];
+        row[half + i] = bins[bin_of(shift + 1 + i)];
+    }
     return row;
 }
 

@@ -51,8 +51,26 @@ double phase_tracker::filter(double walk)
     return (cost + std::log(volume)) / 2;
 }
 
-double
-phase_tracker::track(std::span<const correlation> evidence, float noise, std::span<sample> phasors)
+void phase_tracker::filter_with_likeliest_walk()
+{
+    double least = INFINITY;
+    std::size_t best = 0;
+    for (std::size_t i = walks.size(); i-- > 0;) {
+        const double cost = filter(walks[i]) + reluctance * double(i);
+        if (cost < least) {
+            least = cost;
+            best = i;
+        }
+    }
+    if (best != 0) { // else it was the last to run
+        filter(walks[best]);
+    }
+}
+
+double phase_tracker::track(std::span<const correlation> evidence,
+                            float noise,
+                            effort wanted,
+                            std::span<sample> phasors)
 {
     d_steps.resize(evidence.size());
     state now{ 0, 0, 1, 0, frequency_spread * frequency_spread };
@@ -69,16 +87,9 @@ phase_tracker::track(std::span<const correlation> evidence, float noise, std::sp
         advance(now, taken, unwrapping_walk);
     }
 
-    double least = INFINITY;
-    double best = 0;
-    for (std::size_t i = 0; i < walks.size(); ++i) {
-        const double cost = filter(walks[i]) + reluctance * double(i);
-        if (cost < least) {
-            least = cost;
-            best = walks[i];
-        }
+    if (wanted == effort::full) {
+        filter_with_likeliest_walk();
     }
-    filter(best);
 
     // The Bryson-Frazier form of the smoother, which inverts no matrix.
     double pull_phase = 0;

@@ -14,10 +14,15 @@ namespace gr::pnc::ofdm {
 class phase_tracker
 {
 public:
+    /// A rough tracker skips the choice, and allows for a middling walk.
+    enum class effort { rough, full };
     /// Takes, for each symbol, the correlation of the terminal's known cells with what its gains
     /// make of them. Writes exp(j phase) for each symbol, and returns the mean frequency in radians
     /// a symbol.
-    double track(std::span<const correlation> evidence, float noise, std::span<sample> phasors);
+    double track(std::span<const correlation> evidence,
+                 float noise,
+                 effort wanted,
+                 std::span<sample> phasors);
 
 private:
     struct state {
@@ -31,6 +36,7 @@ private:
     };
     static void advance(state& now, step& taken, double walk);
     double filter(double walk);
+    void filter_with_likeliest_walk();
 
     std::vector<step> d_steps;
 };
