@@ -26,6 +26,24 @@ bool link_state::is_valid(const network& net) const
            std::all_of(drift.begin(), drift.end(), is_moderate);
 }
 
+link_state link_state::outline(const network& net, std::size_t most) const
+{
+    const std::size_t terminals = net.terminals();
+    const std::size_t blocks = drift.size() / terminals;
+    const std::size_t places = std::min(most, tones(net) * std::max<std::size_t>(blocks, 1));
+    link_state few{ noise, {}, {} };
+    few.gains.reserve(places * terminals);
+    for (std::size_t i = 0; i < places; ++i) {
+        const std::size_t tone = (2 * i + 1) * tones(net) / (2 * places);
+        const std::size_t block = (2 * i + 1) * blocks / (2 * places);
+        for (std::size_t terminal = 0; terminal < terminals; ++terminal) {
+            const sample gain = gains[tone * terminals + terminal];
+            few.gains.push_back(blocks == 0 ? gain : gain * drift[block * terminals + terminal]);
+        }
+    }
+    return few;
+}
+
 float link_state::power(const network& net, int terminal) const
 {
     float sum = 0;

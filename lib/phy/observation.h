@@ -17,6 +17,9 @@ struct link_state {
     std::size_t tones(const network& net) const { return gains.size() / net.terminals(); }
     /// Whether the sizes fit the network and every number is finite.
     bool is_valid(const network& net) const;
+    /// The channel at no more than `most` places, spread over the tones and over the blocks,
+    /// as that many tones without drift. Equations are chosen from it.
+    link_state outline(const network& net, std::size_t most) const;
     /// Mean received power of one terminal.
     float power(const network& net, int terminal) const;
     /// sqrt(log2(e) / N0). N0 is held within 100 dB of the signal: further down, rounding

@@ -18,9 +18,8 @@ public:
     void report(std::span<const ap_task> tasks) override
     {
         for (const ap_task& task : tasks) {
-            // A terminal's phase drift is left out: the choice holds for the whole frame.
-            const link_state& link = task.frame->seen.link();
-            task.reply->link = link_state{ link.noise, link.gains, {} };
+            task.reply->link =
+                task.frame->seen.link().outline(d_settings.net(), difference_spectrum::max_tones);
         }
     }
 
