@@ -43,9 +43,15 @@ void difference_spectrum::scan_tone(std::span<const link_state* const> links,
     for (std::size_t a = 0; a < links.size(); ++a) {
         const std::size_t own_tone = (2 * tone + 1) * links[a]->tones(d_net) / (2 * tones);
         const sample* gains = &links[a]->gains[own_tone * d_net.terminals()];
+        const std::size_t blocks = links[a]->drift.size() / d_net.terminals();
+        const std::size_t block = (2 * tone + 1) * blocks / (2 * tones);
         for (int term = 0; term < d_qam.terms(); ++term) {
-            d_coefficients.push_back(gains[d_qam.terminal_of(term)] * d_qam.amplitude(term) *
-                                     d_scales[a]);
+            const int terminal = d_qam.terminal_of(term);
+            sample coefficient = gains[terminal] * d_qam.amplitude(term) * d_scales[a];
+            if (blocks > 0) {
+                coefficient *= links[a]->drift[block * d_net.terminals() + terminal];
+            }
+            d_coefficients.push_back(coefficient);
         }
     }
     const std::size_t size = d_distances.size();
