@@ -23,13 +23,13 @@ _CHANNELS = {
 # SNRs on both sides of outage 1e-2: with perfect knowledge, and from samples.
 _CASES = [
     ("multipath", 4, "successive", (10.5, 11.5), (11.5, 12.5)),
-    ("multipath", 4, "bmas", (14, 16), (15, 17)),
-    ("multipath", 16, "successive", (22, 23.5), (23.5, 25)),
-    ("multipath", 16, "bmas", (26, 29), (28, 32)),
-    ("flat", 4, "successive", (14.5, 16.5), (15.5, 18)),
-    ("flat", 4, "bmas", (18.5, 21), (19.5, 22)),
-    ("flat", 16, "successive", (24, 26.5), (26, 30)),
-    ("flat", 16, "bmas", (37, 41), (40, 50)),
+    ("flat", 4, "successive", (15, 16.5), (16, 18)),
+    ("multipath", 4, "bmas", (15.5, 17.5), (16.5, 18.5)),
+    ("flat", 4, "bmas", (18.5, 21), (19.5, 22.5)),
+    ("multipath", 16, "successive", (22, 23.5), (23.5, 25.5)),
+    ("flat", 16, "successive", (24, 26.5), (27, 31)),
+    ("multipath", 16, "bmas", (29, 31), (34, 37)),
+    ("flat", 16, "bmas", (36, 40), ()),
 ]
 
 
@@ -49,10 +49,11 @@ def outages(channel: str, qam: int, name: str, perfect, real, frames: int):
 
 
 def crossing(snrs, rates) -> float:
-    """Where outage is 1e-2, or NaN if that is not between the two."""
-    if not rates[0] >= 1e-2 >= rates[1] > 0:
-        return float("nan")
-    return float(np.interp(-2, np.log10(rates[::-1]), snrs[::-1]))
+    """Where outage falls through 1e-2, or NaN if it does not."""
+    for i in range(len(snrs) - 1):
+        if rates[i] >= 1e-2 > rates[i + 1] > 0:
+            return float(np.interp(-2, np.log10([rates[i + 1], rates[i]]), [snrs[i + 1], snrs[i]]))
+    return float("nan")
 
 
 def main() -> None:
@@ -60,18 +61,19 @@ def main() -> None:
     parser.add_argument("--frames", type=int, default=20000, help="for each point")
     frames = max(parser.parse_args().frames, _SCENE_FRAMES)
     for channel, qam, name, perfect, real in _CASES:
-        known, heard = outages(channel, qam, name, perfect, (*real, 40), frames)
-        reference, reached = crossing(perfect, known), crossing(real, heard[:2])
+        real = (*real, 40)
+        known, heard = outages(channel, qam, name, perfect, real, frames)
+        reference, reached = crossing(perfect, known), crossing(real, heard)
         loss = reached - reference
         goal = verdict(loss, 2, " dB", most=True) if (qam, name) == (4, "successive") else ""
         row(
             f"{channel}, {qam}QAM {name}: {reference:.1f} to {reached:.1f} dB",
             f"loss {loss:.1f} dB",
-            f"outage at 40 dB {heard[2]:.1e}",
+            f"outage at 40 dB {heard[-1]:.1e}",
             goal,
         )
         if np.isnan(loss):
-            print(f"  outage {known} at {perfect} dB, and {heard[:2]} at {real} dB")
+            print(f"  outage {known} at {perfect} dB, and {heard} at {real} dB")
 
 
 if __name__ == "__main__":
