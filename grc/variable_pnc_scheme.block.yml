@@ -4,7 +4,7 @@ category: '[PNC]/Settings'
 flags: [show_id, python]
 
 parameters:
-- {id: network, label: Network, dtype: raw, default: network}
+- {id: network, label: Network, dtype: raw, default: network, hide: part}
 - id: name
   label: Scheme
   dtype: string

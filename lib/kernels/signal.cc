@@ -89,8 +89,16 @@ void fill_noise(const random_key& name, float variance, float* out, std::size_t 
                        hn::Zero(d) };
         threefry_rounds<0>(x, key);
         float* at = out + 2 * (counter + counter / 16 * 16);
-        box_muller(x[0], x[1], variance, at);
-        box_muller(x[2], x[3], variance, at + 32);
+#pragma GCC unroll 4
+        for (std::size_t i = 0; i < 4; ++i) {
+            hn::StoreU(hn::BitCast(float_tag(), x[i]), float_tag(),
+                       at + i / 2 * 32 + i % 2 * float_lanes);
+        }
+    }
+    // In a loop of its own, several of these long chains of latencies overlap.
+    for (float* at = out; at < out + 2 * count; at += 2 * float_lanes) {
+        box_muller(hn::BitCast(d, hn::LoadU(float_tag(), at)),
+                   hn::BitCast(d, hn::LoadU(float_tag(), at + float_lanes)), variance, at);
     }
 }
 

@@ -5,6 +5,7 @@ from ._native import Network, ap_mapper, cpu_decoder
 from .backhaul import Backhaul, backhaul_ap, backhaul_cpu
 from .blocks import error_counter, fading_channel, qam_source
 from .channel import Channel
+from .monitor import stats_printer
 from .scheme import SCHEMES, Scheme
 from .selection import Selection, select
 from .study.curves import Curves
@@ -34,5 +35,6 @@ __all__ = [
     "file_sender",
     "qam_source",
     "select",
+    "stats_printer",
     "sweep",
 ]

@@ -1,0 +1,58 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The SNR at which each scheme reaches outage 0.01, in the four networks of docs/schemes.md.
+
+Usage: ./run benchmarks/outage.py DIR [--list-size L] [--scheme a,b,...]. It resumes from DIR.
+"""
+
+import argparse
+from pathlib import Path
+
+from gnuradio import pnc
+from gnuradio.pnc.study.curves import crossing
+
+NETWORKS = [pnc.Network(2, 2, 4), pnc.Network(2, 2, 16), pnc.Network(3, 2, 4), pnc.Network(3, 3, 4)]
+SCHEMES = (
+    "bmas,exact,exact-mi,exact-free,exact-free-mi,decode-forward,successive,cooperative,hybrid,"
+    "comp-llr2,comp-llr4,comp-iq4,comp-iq6,comp-ideal,comp-ideal-successive"
+)
+TARGET = 1e-2
+STEP_DB = 2.5
+
+
+def bracket(network: pnc.Network, scheme: str, args: argparse.Namespace) -> list[pnc.Point]:
+    """The two points of a 2.5 dB grid on either side of the target."""
+    out = Path(
+        args.folder, f"{network.terminals}x{network.aps}-{network.qam}qam-list{args.list_size}.csv"
+    )
+
+    def measure(snr_db: float, frames: int) -> pnc.Point:
+        settings = {
+            "list_size": args.list_size,
+            "jobs": args.jobs,
+            "out": out if frames == args.frames else None,
+        }
+        return pnc.sweep(network, scheme, snr_db, frames=frames, **settings)[0]
+
+    snr_db = 7.5 if network.qam == 4 else 17.5
+    while snr_db < 60 and measure(snr_db, 1024).outage > TARGET:
+        snr_db += STEP_DB
+    points = [measure(snr_db, args.frames)]
+    step = STEP_DB if points[0].outage > TARGET else -STEP_DB
+    while not crossing(points, TARGET) and 0 < points[-1].snr_db < 60:
+        points.append(measure(points[-1].snr_db + step, args.frames))
+    return points
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder")
+    parser.add_argument("--scheme", default=SCHEMES)
+    parser.add_argument("--list-size", type=int, default=1)
+    parser.add_argument("--frames", type=int, default=49152)
+    parser.add_argument("--jobs", type=int)
+    args = parser.parse_args()
+    print("SNR in dB (backhaul payload): 2x2 4QAM, 2x2 16QAM, 3x2 4QAM, 3x3 4QAM")
+    for scheme in args.scheme.split(","):
+        found = [crossing(bracket(network, scheme, args), TARGET) for network in NETWORKS]
+        cells = [f"{at[0]:5.2f} ({at[1]:5.2f})" if at else "not reached  " for at in found]
+        print(f"{scheme:<22}", *cells, sep="  ", flush=True)
