@@ -67,7 +67,8 @@ if __name__ == "__main__":
         )
         for p in curves:
             print(
-                f"{name}, {p.scheme}, {p.snr_db:g} dB: {p.frames} frames, {p.outages} outages, {p.undetected_errors} undetected",
+                f"{name}, {p.scheme}, {p.snr_db:g} dB: {p.frames} frames, "
+                f"{p.outages} outages, {p.undetected_errors} undetected",
                 flush=True,
             )
             wrong += p.undetected_errors

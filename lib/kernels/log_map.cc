@@ -40,15 +40,32 @@ void place_points(const log_map_plan& plan, std::span<label> positions)
     enumerate_span(std::span(steps).first(bits), positions);
 }
 
-/// Turns distances into likelihoods and sums them `run` at a time, in place.
+/// Turns distances into likelihoods, 2^(least - distance) to 8e-5 relative and a common factor,
+/// and sums them `run` at a time, in place. They stop at 2^-110, so that none turns denormal.
 template <std::size_t run>
 HWY_INLINE void sum_likelihoods(floats least, std::size_t points, floats* values)
 {
+    if (HWY_UNLIKELY(!hn::AllTrue(float_tag(), hn::Lt(hn::Abs(least), splat(65536))))) {
+        for (std::size_t i = 0; i < points; ++i) {
+            values[i] = hn::Sub(values[i], least);
+        }
+        least = splat(0);
+    }
+    // Adding 1.5 * 2^23 rounds to a whole number, whose low bits then serve as an exponent.
+    const floats origin = hn::Add(least, splat(12582912.0F + 127));
+    const floats farthest = hn::Add(least, splat(110));
     for (std::size_t first = 0; first < points; first += run) {
-        floats sum = exp2_negative(hn::Sub(least, values[first]));
+        floats sum = splat(0);
 #pragma GCC unroll 4
-        for (std::size_t i = 1; i < run; ++i) {
-            sum = hn::Add(sum, exp2_negative(hn::Sub(least, values[first + i])));
+        for (std::size_t i = 0; i < run; ++i) {
+            const floats distance = hn::Min(values[first + i], farthest);
+            const floats rounded = hn::Sub(origin, distance);
+            const floats f = hn::Sub(hn::Sub(origin, rounded), distance);
+            floats p = hn::MulAdd(splat(5.517162e-2F), f, splat(2.4261112e-1F));
+            p = hn::MulAdd(hn::MulAdd(p, f, splat(6.9326099e-1F)), f, splat(9.9992807e-1F));
+            const floats power =
+                hn::BitCast(float_tag(), hn::ShiftLeft<23>(hn::BitCast(int_tag(), rounded)));
+            sum = i == 0 ? hn::Mul(p, power) : hn::MulAdd(p, power, sum);
         }
         values[first / run] = sum;
     }
