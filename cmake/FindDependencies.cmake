@@ -1,16 +1,33 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Finds GNU Radio, the Python that can import it, and where this module's files go.
-if(NOT PYTHON_EXECUTABLE)
-    execute_process(COMMAND sh ${CMAKE_CURRENT_LIST_DIR}/find_python.sh
-        OUTPUT_VARIABLE found OUTPUT_STRIP_TRAILING_WHITESPACE)
-    if(NOT found)
-        message(FATAL_ERROR "No Python here can import gnuradio. Install GNU Radio 3.10, "
-            "or name its Python with -DPYTHON_EXECUTABLE=...")
+execute_process(COMMAND sh ${CMAKE_CURRENT_LIST_DIR}/find_python.sh
+    OUTPUT_VARIABLE gnuradio_python OUTPUT_STRIP_TRAILING_WHITESPACE)
+if(NOT PYTHON_EXECUTABLE AND NOT gnuradio_python)
+    message(FATAL_ERROR "No Python here can import gnuradio. Install GNU Radio 3.10, "
+        "or name its Python with -DPYTHON_EXECUTABLE=...")
+endif()
+set(PYTHON_EXECUTABLE ${gnuradio_python} CACHE FILEPATH "The Python that imports gnuradio")
+# GNU Radio's package overwrites the variable with the Python that built it.
+set(PNC_PYTHON $CACHE{PYTHON_EXECUTABLE})
+
+function(python_version python result)
+    execute_process(COMMAND ${python} -c "import sys; print('%d.%d' % sys.version_info[:2])"
+        OUTPUT_VARIABLE version OUTPUT_STRIP_TRAILING_WHITESPACE)
+    set(${result} "${version}" PARENT_SCOPE)
+endfunction()
+if(SKBUILD AND gnuradio_python)
+    python_version(${PNC_PYTHON} ours)
+    python_version(${gnuradio_python} theirs)
+    if(NOT ours STREQUAL theirs)
+        message(FATAL_ERROR "This pip runs on Python ${ours}, but GNU Radio on ${theirs}. Install "
+            "into a venv from: ${gnuradio_python} -m venv --system-site-packages FOLDER")
     endif()
-    set(PYTHON_EXECUTABLE ${found} CACHE FILEPATH "The Python that imports gnuradio")
 endif()
 
+set(ENABLE_TESTING OFF) # or GNU Radio's package demands Boost.Test
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
+set(PYTHON_EXECUTABLE ${PNC_PYTHON} CACHE FILEPATH "The Python that imports gnuradio" FORCE)
+set(PYTHON_EXECUTABLE ${PNC_PYTHON})
 find_package(hwy 1.0 REQUIRED CONFIG)
 find_package(ZLIB REQUIRED)
 find_package(FFTW3f REQUIRED) # with the module that GNU Radio installs
@@ -21,11 +38,11 @@ find_package(pybind11 CONFIG NO_DEFAULT_PATH QUIET PATHS ${gnuradio_prefix} ${gn
 find_package(pybind11 CONFIG REQUIRED)
 
 if(SKBUILD)
-    set(PNC_PYTHON_DIR gnuradio/pnc)
+    set(PNC_MODULES_DIR .)
     set(PNC_LIBRARY_DIR gnuradio/pnc)
-    set(PNC_GRC_DIR ${SKBUILD_DATA_DIR}/share/gnuradio/grc/blocks)
+    set(PNC_DATA_DIR ${SKBUILD_DATA_DIR}/share/gnuradio)
 else()
-    set(PNC_PYTHON_DIR ${GR_PYTHON_DIR}/gnuradio/pnc)
+    set(PNC_MODULES_DIR ${GR_PYTHON_DIR})
     set(PNC_LIBRARY_DIR ${CMAKE_INSTALL_LIBDIR})
-    set(PNC_GRC_DIR ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+    set(PNC_DATA_DIR ${CMAKE_INSTALL_DATADIR}/gnuradio)
 endif()

@@ -6,6 +6,7 @@ flags: [python]
 parameters:
 - {id: scheme, label: Scheme, dtype: raw, default: scheme, hide: part}
 - {id: deadline, label: Deadline (s), dtype: real, default: '0'}
+- {id: wait, label: Wait at the start (s), dtype: real, default: '0', hide: part}
 
 inputs:
 - {domain: message, id: from_aps}
@@ -20,11 +21,11 @@ outputs:
   multiplicity: ${ scheme.network.terminals if scheme else 2 }
 
 asserts:
-- ${ deadline >= 0 }
+- ${ deadline >= 0 and wait >= 0 }
 
 templates:
   imports: from gnuradio import pnc
-  make: pnc.cpu_decoder(${scheme}, ${deadline})
+  make: pnc.cpu_decoder(${scheme}, ${deadline}, ${wait})
 
 documentation: |-
   The central unit. It chooses the equations, asks the access points for them, and solves for each terminal's packet. It ends when all access points have.
@@ -33,6 +34,7 @@ documentation: |-
   stats: a dictionary of counts and the equations in use, ten times a second.
   packets: a PDU for each delivered packet of that terminal.
 
-  Deadline: go on without an access point that keeps a frame waiting this long. 0 waits for ever, which suits a simulation.
+  Deadline: go on without an access point that keeps a frame waiting, and sends nothing new, for this long. 0 waits for ever, which suits a simulation.
+  Wait at the start: the deadline for an access point that has not yet reported, if this is longer.
 
 file_format: 1

@@ -19,8 +19,19 @@ target_include_directories(gnuradio-pnc PUBLIC
 target_link_libraries(gnuradio-pnc PUBLIC gnuradio::gnuradio-runtime
     PRIVATE pnc-core gnuradio::gnuradio-fft Volk::volk)
 target_link_options(gnuradio-pnc PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:-Bsymbolic-functions>)
+target_compile_features(gnuradio-pnc INTERFACE cxx_std_17)
 
-install(TARGETS gnuradio-pnc LIBRARY DESTINATION ${PNC_LIBRARY_DIR})
-if(NOT SKBUILD)
-    install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE)
+install(TARGETS gnuradio-pnc EXPORT targets LIBRARY DESTINATION ${PNC_LIBRARY_DIR})
+if(SKBUILD) # a wheel is for Python only, and cannot hold links
+    return()
 endif()
+
+set_target_properties(gnuradio-pnc PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE)
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-pnc)
+install(EXPORT targets NAMESPACE gnuradio:: FILE gnuradio-pncTargets.cmake DESTINATION ${package_dir})
+include(CMakePackageConfigHelpers)
+write_basic_package_version_file(gnuradio-pncConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+install(FILES ${PROJECT_SOURCE_DIR}/cmake/gnuradio-pncConfig.cmake
+    ${CMAKE_CURRENT_BINARY_DIR}/gnuradio-pncConfigVersion.cmake DESTINATION ${package_dir})

@@ -1,7 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-get_filename_component(module_dir ${PNC_PYTHON_DIR} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
-get_filename_component(library_dir ${PNC_LIBRARY_DIR} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
-file(RELATIVE_PATH to_library ${module_dir} ${library_dir})
+# Sets `result` to the way from one install folder to another.
+function(install_route from to result)
+    get_filename_component(from ${from} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
+    get_filename_component(to ${to} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
+    file(RELATIVE_PATH route ${from} ${to})
+    set(${result} "${route}" PARENT_SCOPE)
+endfunction()
+
+set(package_dir ${PNC_MODULES_DIR}/gnuradio/pnc)
+install_route(${package_dir} ${PNC_LIBRARY_DIR} to_library)
 
 # Each folder NAME of bindings/ becomes the private module _NAME.
 file(GLOB entry_points CONFIGURE_DEPENDS bindings/*/module.cc)
@@ -13,12 +20,27 @@ foreach(entry_point ${entry_points})
     target_include_directories(_${name} PRIVATE bindings ${PROJECT_SOURCE_DIR}/lib)
     target_link_libraries(_${name} PRIVATE gnuradio-pnc hwy::hwy)
     target_compile_options(_${name} PRIVATE -O1) # glue only, and it builds faster
-    set_target_properties(_${name} PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}")
-    install(TARGETS _${name} DESTINATION ${PNC_PYTHON_DIR})
+    set_target_properties(_${name} PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}"
+        LIBRARY_OUTPUT_DIRECTORY ${PNC_STAGE_DIR}/gnuradio/pnc)
+    install(TARGETS _${name} DESTINATION ${package_dir})
 endforeach()
 
-install(DIRECTORY pnc/ DESTINATION ${PNC_PYTHON_DIR} PATTERN __pycache__ EXCLUDE)
-if(NOT SKBUILD)
-    configure_file(pnc.in pnc.script @ONLY)
-    install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/pnc.script TYPE BIN RENAME pnc)
+set_source_files_properties(bindings/native/module.cc PROPERTIES
+    COMPILE_DEFINITIONS PNC_VERSION="${PROJECT_VERSION}")
+
+install(DIRECTORY pnc/ DESTINATION ${package_dir} PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY _gr_pnc DESTINATION ${PNC_MODULES_DIR} PATTERN __pycache__ EXCLUDE)
+if(SKBUILD) # pip makes the command, and brings the Python packages
+    return()
+endif()
+
+install_route(${CMAKE_INSTALL_BINDIR} ${PNC_MODULES_DIR} bin_to_modules)
+configure_file(${PROJECT_SOURCE_DIR}/cmake/pnc.in pnc.script @ONLY)
+install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/pnc.script TYPE BIN RENAME pnc)
+
+execute_process(COMMAND ${PNC_PYTHON} -B -c
+    "from _gr_pnc.packages import missing; print(*missing(), end='')"
+    WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR} OUTPUT_VARIABLE missing)
+if(missing)
+    message(WARNING "${PNC_PYTHON} lacks: ${missing}. pnc doctor says what needs each.")
 endif()

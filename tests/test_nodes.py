@@ -10,6 +10,7 @@ import subprocess
 import sys
 import types
 from contextlib import ExitStack
+from pathlib import Path
 from unittest import mock
 
 import numpy as np
@@ -236,6 +237,23 @@ def test_gnu_radios_own_publisher_can_feed_an_access_point():
         until(lambda: kept.nitems_read(0) >= 3000)
     got = np.array(kept.data())
     np.testing.assert_array_equal(got, np.resize(np.roll(samples, -int(got[0].real)), got.size))
+
+
+def test_a_file_crosses_gr_soapys_real_blocks(trial, monkeypatch):
+    driver = Path(__file__).with_name("soapy_loopback.cc")
+    build = ["c++", "-shared", "-fPIC", driver, "-lSoapySDR", "-o", trial.folder / "loopback.so"]
+    subprocess.run(build, check=True)
+    monkeypatch.setenv("SOAPY_SDR_ROOT", str(trial.folder))  # so that no real driver is loaded
+    monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(trial.folder))
+    radio, network = "soapy:driver=hackrf,serial=antenna", ["--terminals", 1, "--aps", 1]
+    tuning = ["--frequency", 2.45e9, "--gain", 10]
+    cpu = trial.cpu(*network, "--out", "out")
+    trial.start("mt", *network, *tuning, *trial.send(a=3000), "--sink", radio).result()
+    ap = trial.ap(0, *network, *tuning, source=radio)
+    cpu.says("received")
+    assert ap.interrupt()["reported"] > 0
+    assert cpu.interrupt()["outages"] == 0
+    trial.assert_arrived("a")
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ PYBIND11_MODULE(_native, m)
 {
     using namespace gr::pnc::bindings;
     pybind11::module_::import("gnuradio.gr");
+    m.attr("__version__") = PNC_VERSION;
     bind_settings(m);
     bind_phy(m);
     bind_schemes(m);

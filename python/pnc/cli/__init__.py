@@ -20,6 +20,7 @@ _COMMANDS = {
     "ap": "run one access point",
     "mt": "run the terminals",
     "keygen": "make a key pair for the backhaul",
+    "grc": "start GNU Radio Companion so that it finds the blocks",
     "doctor": "check the installation",
 }
 

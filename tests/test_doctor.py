@@ -1,0 +1,106 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""pnc doctor, on installations that are broken in the known ways."""
+
+import ast
+import importlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import _gr_pnc
+import pytest
+from gnuradio import pnc
+from gnuradio.pnc import _native
+
+
+def command(*arguments, python=sys.executable, path="", **environment):
+    return subprocess.run(
+        [python, "-m", "_gr_pnc", *arguments],
+        capture_output=True,
+        text=True,
+        env=os.environ | {"PYTHONPATH": str(path), **environment},
+    )
+
+
+def fault_found(**options):
+    done = command("doctor", "--json", **options)
+    result = json.loads(done.stdout)
+    assert (done.returncode, result["ok"]) == (1, False)
+    [fault] = [check for check in result["checks"] if check["status"] == "broken"]
+    return fault
+
+
+def write(path, text=""):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text)
+
+
+def test_a_sound_installation_passes_and_grc_is_told_where_the_blocks_are(tmp_path):
+    done = command("doctor", "--json", GRC_BLOCKS_PATH="", HOME=str(tmp_path))
+    result = json.loads(done.stdout)
+    checks = {check["name"]: check for check in result["checks"]}
+    assert (done.returncode, result["ok"]) == (0, True)
+    assert checks["vector target"]["found"].startswith(_native.vector_targets()[0])
+    assert checks["uplink"]["status"] == "ok"
+    assert Path(result["grc_blocks_path"], "pnc_cpu_decoder.block.yml").is_file()
+    assert f"GRC_BLOCKS_PATH={result['grc_blocks_path']}" in checks["grc blocks"]["mend"]
+
+
+def test_a_venv_that_cannot_see_gnu_radio(tmp_path):
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv"], check=True)
+    shutil.copytree(_gr_pnc.__path__[0], tmp_path / "modules" / "_gr_pnc")
+    options = {"python": tmp_path / "venv/bin/python", "path": tmp_path / "modules"}
+    assert "--system-site-packages" in fault_found(**options)["mend"]
+    done = command("uplink", **options)
+    assert done.returncode == 1
+    assert done.stderr == "pnc: No module named 'gnuradio'; pnc doctor says how to mend this\n"
+
+
+def test_another_major_version_of_numpy(tmp_path):
+    write(tmp_path / "numpy.py", "__version__ = '9.0.0'")
+    assert "pip install numpy==" in fault_found(path=tmp_path)["mend"]
+
+
+def test_a_package_that_hides_gnu_radio(tmp_path):
+    write(tmp_path / "gnuradio/__init__.py")
+    assert f"{tmp_path}/gnuradio/__init__.py hides" in fault_found(path=tmp_path)["mend"]
+
+
+@pytest.mark.parametrize(
+    "code, found, mend",
+    [
+        ("raise ImportError('referenced unknown base type \"gr::block\"')", "gr::", "pybind11-dev"),
+        ("import ctypes; ctypes.CDLL('libgnuradio-gone.so.3')", "libgnuradio-gone", "ldconfig"),
+        ("import os; os.abort()", "status -6", "clean build folder"),
+        ("", "hides", "uninstall one"),
+    ],
+)
+def test_a_module_that_fails_to_load_shows_the_real_error(tmp_path, code, found, mend):
+    write(tmp_path / "gnuradio/pnc/__init__.py", code)
+    fault = fault_found(path=tmp_path)
+    assert found in fault["found"]
+    assert mend in fault["mend"]
+
+
+@pytest.mark.parametrize("stub", sorted(Path(pnc.__path__[0]).glob("*.pyi")), ids=lambda p: p.name)
+def test_the_type_stubs_name_what_the_bindings_have(stub):
+    def compare(declared, actual):
+        names = {getattr(node, "name", None) or node.target.id: node for node in declared}
+        public = {name for name in (*names, *vars(actual)) if not name.startswith("_")}
+        assert public - set(names) == set(), f"missing from the stub of {actual}"
+        assert public - set(dir(actual)) == set(), f"only in the stub of {actual}"
+        for name, node in names.items():
+            if isinstance(node, ast.ClassDef):
+                compare(members(node), getattr(actual, name))
+
+    def members(node):
+        return [
+            n for n in node.body if isinstance(n, ast.FunctionDef | ast.ClassDef | ast.AnnAssign)
+        ]
+
+    module = importlib.import_module(f"gnuradio.pnc.{stub.stem}")
+    compare(members(ast.parse(stub.read_text())), module)
+    assert stub.with_name("py.typed").exists()
