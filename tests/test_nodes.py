@@ -15,6 +15,7 @@ from unittest import mock
 
 import numpy as np
 import pytest
+import zmq
 from commands import PNC
 from gnuradio import blocks, gr, zeromq
 from gnuradio.pnc.backhaul import keys
@@ -237,6 +238,26 @@ def test_gnu_radios_own_publisher_can_feed_an_access_point():
         until(lambda: kept.nitems_read(0) >= 3000)
     got = np.array(kept.data())
     np.testing.assert_array_equal(got, np.resize(np.roll(samples, -int(got[0].real)), got.size))
+
+
+def test_a_stream_goes_on_after_a_broken_and_an_oversized_message_and_ends_with_an_empty_one():
+    with zmq.Context() as context, context.socket(zmq.XPUB) as publisher:
+        publisher.linger, publisher.rcvtimeo = 0, 40_000
+        source = stream_source(
+            f"tcp://127.0.0.1:{publisher.bind_to_random_port('tcp://127.0.0.1')}"
+        )
+        graph, kept = gr.top_block(), blocks.vector_sink_c()
+        graph.connect(source, kept)
+        with running(graph, source):
+            for last in (bytes((8 << 20) + 8), b""):
+                until(lambda: publisher.recv() == b"\1")  # a new subscription
+                before = kept.nitems_read(0)
+                publisher.send(b"odd")
+                publisher.send(np.complex64([1j, 2]).tobytes())
+                until(lambda: kept.nitems_read(0) > before)  # noqa: B023
+                publisher.send(last)
+            graph.wait()
+    assert (kept.data(), source.bad_messages) == ([1j, 2, 1j, 2], 2)
 
 
 def test_a_file_crosses_gr_soapys_real_blocks(trial, monkeypatch):

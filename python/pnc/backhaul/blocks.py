@@ -24,10 +24,18 @@ class _End(MessageBlock):
     """The socket outlives stop(), so that nothing is lost across lock() and unlock()."""
 
     _pump: Pump | None = None
+    _close_unstarted: "weakref.finalize[Any, Any] | None" = None
 
     def __init__(self, name: str, port_in: str, port_out: str) -> None:
         super().__init__(name, port_in, port_out)
         self._account = _native.PduAccount()
+
+    def close(self, patience: float = 0.3) -> None:
+        """Frees the socket now, rather than with the block. What is unsent gets `patience`."""
+        if self._close_unstarted:
+            self._close_unstarted()
+        if self._pump:
+            self._pump.close(patience)
 
     def _has_room(self) -> bool:
         return self._account.outstanding() < _MAX_QUEUED_BYTES
@@ -54,7 +62,7 @@ class backhaul_cpu(_End):
         return self._port.failed_handshakes
 
     def start(self) -> bool:
-        if self._close_unstarted.detach():
+        if self._close_unstarted and self._close_unstarted.detach():
             self._pump = Pump(self._port, self)
             self._pump.start()
         return True
@@ -62,12 +70,6 @@ class backhaul_cpu(_End):
     def stop(self) -> bool:
         self._drain()
         return True
-
-    def close(self) -> None:
-        """Frees the socket now, rather than with the block."""
-        self._close_unstarted()
-        if self._pump:
-            self._pump.close()
 
     def _arrived(self, parts: list[bytes]) -> None:
         route, data = parts
@@ -112,7 +114,7 @@ class backhaul_ap(_End):
             self.logger.error("add a CPU end to this flowgraph, or give the backhaul its port")
         elif not self._pump:
             port = self._port or self._call()
-            if self._close_unstarted.detach():
+            if self._close_unstarted and self._close_unstarted.detach():
                 self._pump = Pump(port, self, *self._shape)
                 self._pump.start()
         return True
@@ -126,15 +128,11 @@ class backhaul_ap(_End):
             self._drain()
         return True
 
-    def close(self) -> None:
-        """Frees the socket now, rather than with the block."""
-        if self._port:
-            self._close_unstarted()
-        if self._pump:
-            self._pump.close()
-
     def _connections(self) -> int:
         return self._port.connections if self._port else 0
+
+    def _final_refusal(self) -> str:
+        return self.refusal() if self._port and self._port.refused_for_good else ""
 
     def _unsent(self) -> int:
         return self._pump.unsent() if self._pump else 0

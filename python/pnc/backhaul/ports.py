@@ -44,11 +44,11 @@ class Port:
         self._monitor.linger = 0
         self.chores: dict[zmq.Socket[bytes], Callable[[], None]] = {self._monitor: self._watch}
 
-    def close(self) -> None:
+    def close(self, linger: bool = False) -> None:
         # ZeroMQ's own thread would block on news that nobody reads.
         with suppress(zmq.ZMQError):
             self.socket.monitor(None, 0)
-        self.socket.context.destroy()
+        self.socket.context.destroy(None if linger else 0)
 
     def _watch(self) -> None:
         self._note(recv_monitor_message(self._monitor)["event"])
@@ -99,6 +99,8 @@ class Caller(Port):
             raise ValueError("this node needs the central unit's public key (--cpu-key)")
         super().__init__(zmq.DEALER)
         self.refusal = ""
+        self.refused_for_good = False
+        """Otherwise ZeroMQ goes on trying: a tunnel with nobody behind it fails the same way."""
         self._warn = warn
         self._has_key = bool(backhaul._secret)
         self._failures_in_a_row = 0
@@ -120,6 +122,7 @@ class Caller(Port):
         before = self.refusal
         succeeded = event == zmq.EVENT_HANDSHAKE_SUCCEEDED
         self._failures_in_a_row = 0 if succeeded else self._failures_in_a_row + 1
+        self.refused_for_good = not succeeded and event != zmq.EVENT_HANDSHAKE_FAILED_NO_DETAIL
         if succeeded:
             self.refusal = ""
         elif event == zmq.EVENT_HANDSHAKE_FAILED_AUTH:
@@ -132,4 +135,4 @@ class Caller(Port):
                 else "the handshake failed: it needs keys (--key, --cpu-key), or is no central unit"
             )
         if self._warn and self.refusal not in ("", before):
-            self._warn(f"the central unit refuses this node: {self.refusal}")
+            self._warn(f"cannot join the central unit: {self.refusal}")

@@ -38,6 +38,7 @@ class Pump:
         self._inbox = Pipe(rate, delay)
         self._idle_due = True
         self._close_by = math.inf
+        self._linger = True
         self._bell, self._rope = os.pipe()
         os.set_blocking(self._rope, False)
         self._lock = threading.RLock()  # the collector may close the pump from anywhere
@@ -61,6 +62,7 @@ class Pump:
         with self._lock:
             if self._close_by == math.inf:
                 self._ring()
+                self._linger = patience > 0
                 self._close_by = time.monotonic() + patience
         if threading.current_thread() is not self._thread:
             self._thread.join()
@@ -92,7 +94,7 @@ class Pump:
                     self._port.chores[source]()
                 else:
                     os.read(self._bell, 4096)
-        self._port.close()
+        self._port.close(self._linger)
         os.close(self._bell)
         os.close(self._rope)
 

@@ -119,7 +119,8 @@ def run_node(
     for error in errors:
         say(f"pnc: {error}")
     status = 130 if result["interrupted"] else 1 if errors else 0
-    if node.stuck:  # an orderly exit would wait for the block
+    # An orderly exit is slow, and would wait for a block that is stuck.
+    if node.stuck or result["interrupted"]:
         sys.stdout.flush()
         os._exit(status)
     return status

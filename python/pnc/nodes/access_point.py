@@ -34,7 +34,7 @@ class AccessPoint(Node):
 
     def _look(self) -> None:
         endpoint = self._end._backhaul.endpoint
-        if refusal := self._mapper.refusal() or self._end.refusal():
+        if refusal := self._mapper.refusal() or self._end._final_refusal():
             if time.monotonic() - self._accepted_at > _REFUSAL_SECONDS:
                 raise ValueError(f"the central unit at {endpoint} refuses this node: {refusal}")
             return
@@ -52,7 +52,7 @@ class AccessPoint(Node):
         return not self._end._unsent() or (overdue and self._end._connections() > 0)
 
     def _close(self) -> None:
-        self._end.close()
+        self._end.close(self._patience())
         if isinstance(self._source, stream_source) and not self.stuck:
             self._source.close()
 

@@ -111,7 +111,7 @@ class CentralUnit(Node):
 
     def _close(self) -> None:
         self._ended_at = time.monotonic()
-        self._hub.close()
+        self._hub.close(self._patience())
 
     def _summary(self) -> dict[str, Any]:
         counts = self._decoder.counts()

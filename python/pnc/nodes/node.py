@@ -12,7 +12,7 @@ from gnuradio import gr
 Say = Callable[[str], None]
 
 _LOOK_SECONDS = 0.05
-_STOP_SECONDS = 0.7
+_STOP_SECONDS = 0.6
 
 
 class Node(gr.top_block):
@@ -67,6 +67,10 @@ class Node(gr.top_block):
         if self._told.get(subject) != line:
             self._told[subject] = line
             self._say(line)
+
+    def _patience(self) -> float:
+        """For unsent messages, which are of no use after Ctrl-C."""
+        return 0 if self._interrupted else 0.3
 
     def _ready(self) -> bool:
         return True

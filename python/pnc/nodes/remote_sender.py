@@ -51,12 +51,12 @@ class remote_sender(file_sender):
         self._epoch: int | None = None
         self._refusal = ""
         self._inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        self._port = Caller(backhaul)
+        self._port = Caller(backhaul, self.logger.warn)
         self._pump = Pump(self._port, self)
         self._pump.start()
 
     def refusal(self) -> str:
-        return self._refusal or self._port.refusal
+        return self._refusal or (self._port.refusal if self._port.refused_for_good else "")
 
     def close(self) -> None:
         self._pump.close(0)

@@ -5,6 +5,7 @@ Unlike those, these blocks know the end of a stream, an empty message, and survi
 """
 
 import time
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -45,12 +46,15 @@ class stream_source(gr.sync_block):
         self._socket.maxmsgsize = MAX_MESSAGE_BYTES
         self._socket.rcvhwm = 16
         self._socket.subscribe(b"")
+        self._breaks = self._socket.get_monitor_socket(zmq.EVENT_DISCONNECTED)
+        self._endpoint = endpoint
         endpoints.connect(self._socket, endpoint)
         self._unsent = np.zeros(0, np.complex64)
 
     def work(self, input_items: Any, output_items: Any) -> int:
         while not self._unsent.size:
             if not self._socket.poll(200):
+                self._connect_again_if_cut()
                 return 0
             parts = self._socket.recv_multipart()
             if parts == [b""]:
@@ -65,8 +69,19 @@ class stream_source(gr.sync_block):
         self._unsent = self._unsent[count:]
         return int(count)
 
+    def _connect_again_if_cut(self) -> None:
+        """ZeroMQ does not by itself, once it has hung up on a message that is too long."""
+        if self._breaks.poll(0):
+            while self._breaks.poll(0):
+                self._breaks.recv_multipart()
+            self.logger.warn("the publisher has gone, or sent over 8 MiB at once; connecting again")
+            with suppress(zmq.ZMQError):
+                self._socket.disconnect(self._endpoint)
+            self._socket.connect(self._endpoint)
+
     def close(self) -> None:
-        self._socket.context.destroy()
+        self._socket.disable_monitor()
+        self._socket.context.destroy(0)
 
 
 class stream_sink(gr.sync_block):
