@@ -206,6 +206,7 @@ def test_nodes_with_other_settings_are_told_the_difference(trial):
         ("mt --sink new.ci8", "written as .cf32"),
         ("mt --sink new --snr 3", "--snr needs --simulate"),
         ("mt --sink new --send missing", "cannot send missing"),
+        ("mt --sink new --send kept --cpu 127.0.0.1:1", "drop --cpu"),
         ("mt --sink new --cpu 127.0.0.1:1", "--cpu needs files"),
     ],
 )

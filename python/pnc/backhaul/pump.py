@@ -16,7 +16,8 @@ from .ports import Port
 
 HELLO_SECONDS = 0.25
 _RETRY_SECONDS = 0.005
-_READS_IN_A_ROW = 32
+# As plain numbers, since arithmetic on pyzmq's enums costs more than sending a message.
+_IN, _OUT, _NOW, _MORE = map(int, (zmq.POLLIN, zmq.POLLOUT, zmq.DONTWAIT, zmq.SNDMORE))
 
 
 class Owner(Protocol):
@@ -33,6 +34,7 @@ class Pump:
 
     def __init__(self, port: Port, owner: Owner, rate: float = 0, delay: float = 0) -> None:
         self._port = port
+        self._address_parts = int(port.socket.type == zmq.ROUTER)
         self._owner = weakref.ref(owner)
         self._outbox = Pipe(rate, delay)
         self._inbox = Pipe(rate, delay)
@@ -72,9 +74,7 @@ class Pump:
             os.write(self._rope, b"!")
 
     def _run(self) -> None:
-        poller = zmq.Poller()
-        for source in (self._bell, *self._port.chores):
-            poller.register(source, zmq.POLLIN)
+        others = [(source, _IN) for source in (self._bell, *self._port.chores)]
         socket = self._port.socket
         while True:
             now = time.monotonic()
@@ -85,10 +85,12 @@ class Pump:
                     break
                 blocked = self._outbox.due <= now
                 wake = min(wake, self._close_by, math.inf if blocked else self._outbox.due)
-            poller.register(socket, zmq.POLLIN * can_read | zmq.POLLOUT * blocked)
-            for source, events in poller.poll(math.ceil(1000 * min(max(wake - now, 0), 1))):
+            sources = [(socket, _IN * can_read | _OUT * blocked), *others]
+            for source, events in zmq.zmq_poll(
+                sources, math.ceil(1000 * min(max(wake - now, 0), 1))
+            ):
                 if source is socket:
-                    if events & zmq.POLLIN:
+                    if events & _IN:
                         self._read()
                 elif source in self._port.chores:
                     self._port.chores[source]()
@@ -116,18 +118,25 @@ class Pump:
         return min(idle_at, self._inbox.due), not self._inbox.full
 
     def _write(self, now: float) -> None:
-        with suppress(zmq.Again):
+        send = self._port.socket.send
+        try:
             while self._outbox.due <= now:
-                self._port.socket.send_multipart(self._outbox.head, zmq.DONTWAIT)
+                *address, body = self._outbox.head
+                for part in address:
+                    send(part, _NOW | _MORE)
+                send(body, _NOW)
                 self._outbox.take()
+        except zmq.Again:
+            return
 
     def _read(self) -> None:
-        with suppress(zmq.Again):
-            for _ in range(_READS_IN_A_ROW):
-                if self._inbox.full:
-                    break
-                parts = self._port.socket.recv_multipart(zmq.DONTWAIT)
-                # A message has one part. Any other goes on empty, to be counted as cut short.
-                address = parts[:1] if self._port.socket.type == zmq.ROUTER else []
-                body = parts[-1] if len(parts) == len(address) + 1 else b""
-                self._inbox.put([*address, body], time.monotonic())
+        parts: list[bytes] = []
+        count, more = 0, True
+        while more:
+            part = self._port.socket.recv(copy=False)
+            count, more = count + 1, part.more
+            if count <= self._address_parts + 1:
+                parts.append(part.bytes)
+            else:  # a message has one part; this one goes on empty, to be counted as cut short
+                parts[-1] = b""
+        self._inbox.put(parts, time.monotonic())

@@ -3,6 +3,7 @@
 
 import argparse
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from .. import ofdm
@@ -98,6 +99,9 @@ def _check(args: argparse.Namespace) -> None:
         refuse(args, ["key", "cpu_key"], "needs --cpu")
     else:
         refuse(args, ["passes"], "is for sending without --cpu")
+        for place in args.sink:
+            if not (is_radio(place) or is_stream(place) or Path(place).is_fifo()):
+                raise ValueError(f"no acknowledgement can come for the file {place}; drop --cpu")
     radios = any(map(is_radio, args.sink))
     if radios and (args.simulate or len(args.sink) > 1):
         raise ValueError("a radio must be the only --sink, without --simulate")
