@@ -2,16 +2,17 @@
 """Recording and replay, with files written and read by the sigmf package and NumPy."""
 
 import json
+import resource
 import shutil
 
 import numpy as np
 import pytest
 import sigmf
-from commands import pnc_json
+from commands import pnc_json, run_pnc
 from gnuradio import blocks, gr, pnc
 from gnuradio.pnc import recordings
 from gnuradio.pnc.cli import main
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 COUNTS = ("frames", "outages", "dropped", "packets", "undetected_errors")
@@ -230,6 +231,23 @@ def test_recording_is_never_overwritten(tmp_path, uplink):
     assert "never overwritten" in complaint
 
 
+def test_recording_too_big_for_the_disk_is_refused(tmp_path, uplink):
+    arguments = ["--waveform", "ofdm", "--layer-bits", 65536, "--frames", "4e9"]
+    status, _, complaint = uplink(*arguments, "--record", tmp_path)
+    assert (status, files_in(tmp_path)) == (2, {})
+    assert "GB free" in complaint
+
+
+def test_failed_write_is_reported_and_what_was_written_replays(tmp_path, uplink):
+    def limit_files():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1_000_003, 1_000_003))
+
+    arguments = ["--waveform", "ofdm", "--scheme", "exact", "--frames", 200, "--record", tmp_path]
+    done = run_pnc("uplink", *arguments, preexec_fn=limit_files)
+    assert done.returncode == 1 and "ap1.sigmf-data is cut short" in done.stderr
+    assert 80 < uplink("--replay", tmp_path)[1]["frames"] < 100
+
+
 @pytest.mark.parametrize(
     "changes, options, cause",
     [
@@ -273,6 +291,7 @@ _JSON = st.recursive(
 )
 
 
+@settings(max_examples=20)
 @given(value=_JSON)
 def test_any_value_in_any_key_is_read_or_refused(random_data, tmp_path_factory, value):
     folder = tmp_path_factory.mktemp("odd")

@@ -14,9 +14,9 @@ from .backhaul import Backhaul, backhaul_ap, backhaul_cpu
 from .blocks import error_counter, qam_source
 from .channel import Channel
 from .files import StrPath
-from .ofdm import Ofdm, receiver
+from .ofdm import Ofdm, burst_samples, receiver
 from .recordings import Recording, Settings, recording_sink, recording_source
-from .recordings.blocks import free_paths
+from .recordings.blocks import check_room, free_paths
 from .scheme import Scheme
 from .transfer import file_receiver, file_sender
 from .waveform import Waveform
@@ -131,6 +131,10 @@ class Uplink(_Reception):
         for stem in stems:  # all of them, before any is begun
             free_paths(stem)
         self.sender = file_sender(network, send, twice=bool(stems)) if send else None
+        if stems:
+            sizes = [2 * Path(path).stat().st_size // network.packet_bytes for path in send]
+            least = min(max(sizes), frames or max(sizes)) if send else frames
+            check_room(stems[0], least * network.aps * burst_samples(network))
         super().__init__(scheme, out if send else None, None if send else seed)
         self._frames = frames
         self._send = list(send)

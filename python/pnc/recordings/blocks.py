@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks that read and write recordings."""
 
+import shutil
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -62,6 +63,17 @@ def free_paths(stem: StrPath) -> tuple[Path, Path]:
             raise ValueError(f"{path} exists, and a recording is never overwritten")
         check_writable(path)
     return meta, data
+
+
+def check_room(path: Path, samples: int) -> None:
+    """Refuses at once a recording that is sure to fill the disk."""
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    needed, free = 8 * samples, shutil.disk_usage(folder).free
+    if needed > free:
+        raise ValueError(
+            f"the recordings need over {needed / 1e9:.1f} GB, "
+            f"and {folder} has {free / 1e9:.1f} GB free"
+        )
 
 
 class recording_sink(gr.sync_block):

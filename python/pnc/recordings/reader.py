@@ -109,7 +109,7 @@ def _described(meta: Path, text: bytes, data: Path) -> Recording:
         try:
             document = json.loads(text)
         except (ValueError, RecursionError) as error:
-            raise ValueError(f"it is not JSON: {error}") from error
+            raise ValueError(f"it is not JSON in UTF-8: {error}") from error
         keys = document.get("global") if isinstance(document, dict) else None
         if not isinstance(keys, dict):
             raise ValueError('it has no "global" object, so it is not SigMF')
@@ -120,8 +120,11 @@ def _described(meta: Path, text: bytes, data: Path) -> Recording:
                 f"its core:datatype is {datatype!r}; it must be complex, such as "
                 "cf32_le, ci16_le, ci8 or cu8"
             )
-        if keys.get("core:num_channels", 1) != 1:
-            raise ValueError("its core:num_channels must be 1: one recording for each access point")
+        if (channels := keys.get("core:num_channels", 1)) != 1:
+            raise ValueError(
+                f"its core:num_channels must be the number 1, not {channels!r}: "
+                "each access point has a recording of its own"
+            )
         rate = keys.get("core:sample_rate")
         if rate is not None and not (isinstance(rate, int | float) and 0 < rate < 1e13):
             raise ValueError(f"its core:sample_rate must be a positive number, not {rate!r}")
