@@ -29,7 +29,7 @@ _CASES = [
     ("multipath", 16, "successive", (22, 23.5), (23.5, 25.5)),
     ("flat", 16, "successive", (24, 26.5), (27, 31)),
     ("multipath", 16, "bmas", (29, 31), (34, 37)),
-    ("flat", 16, "bmas", (36, 40), ()),
+    ("flat", 16, "bmas", (34, 37), ()),
 ]
 
 
@@ -67,8 +67,8 @@ def main() -> None:
         loss = reached - reference
         goal = verdict(loss, 2, " dB", most=True) if (qam, name) == (4, "successive") else ""
         row(
-            f"{channel}, {qam}QAM {name}: {reference:.1f} to {reached:.1f} dB",
-            f"loss {loss:.1f} dB",
+            f"{channel}, {qam}QAM {name}: reference at {reference:.1f} dB",
+            "1e-2 not reached" if heard[-1] >= 1e-2 else f"loss {loss:.1f} dB",
             f"outage at 40 dB {heard[-1]:.1e}",
             goal,
         )

@@ -214,7 +214,8 @@ void radio_channel::digitise(int ap, sample* out) const
     const auto levels = float(1 << (d_flaws.adc_bits - 1));
     const auto convert = [=](float value) {
         const float level = std::min(std::max(value * scale * levels, -levels), levels - 1);
-        return (float(int(level + levels + 0.5F)) - levels) * (gain / levels);
+        constexpr float rounder = 0x1.8p23F; // the sum has no bits left for a fraction
+        return (level + rounder - rounder) * (gain / levels);
     };
     for (std::size_t n = 0; n < d_slot; ++n) {
         out[n] = { convert(d_heard[n].real() + dc.real()), convert(d_heard[n].imag() + dc.imag()) };
