@@ -141,8 +141,8 @@ ofdm_channel::sptr ofdm_channel::make(const network& net,
                                       std::uint64_t seed,
                                       const ofdm_impairments& flaws)
 {
-    return gnuradio::make_block_sptr<ofdm_channel_impl>(net, snr_db, std::move(channel), seed,
-                                                        flaws);
+    // Does what make_block_sptr() would, in which clang-tidy sees a leak that is not there.
+    return std::make_shared<ofdm_channel_impl>(net, snr_db, std::move(channel), seed, flaws);
 }
 
 } // namespace gr::pnc
