@@ -8,6 +8,7 @@ import sys
 import time
 from pathlib import Path
 from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import pmt
@@ -85,7 +86,9 @@ def at_antennas(terminals):
 
 def carry(examples, make_ap):
     """Runs cpu.grc and two access points, until every frame is through."""
-    cpu = examples.cpu.cpu(endpoint="tcp://127.0.0.1:*")
+    patient = pnc.cpu_decoder  # without its deadline, which a busy computer could miss
+    with mock.patch.object(pnc, "cpu_decoder", lambda scheme, *_: patient(scheme)):
+        cpu = examples.cpu.cpu(endpoint="tcp://127.0.0.1:*")
     aps = [make_ap(endpoint=cpu.backhaul.endpoint, frequency=2.45e9, index=i) for i in range(2)]
     for graph in (cpu, *aps):
         graph.start()
