@@ -82,7 +82,9 @@ def test_a_file_that_changes_on_the_way_is_not_delivered(tmp_path):
     (path,) = write(tmp_path / "in", a=RANDOM)
     uplink = Uplink(pnc.Scheme(pnc.Network()), send=[path], out=tmp_path / "out")
     path.write_bytes(RANDOM[::-1])
-    assert "SHA-256" in uplink.complete()["files"][0]["error"]
+    result = uplink.complete()
+    assert "SHA-256" in result["files"][0]["error"]
+    assert result["frames"] < 1500  # the file is 1160 packets, and the sender is told to stop
     assert listing(tmp_path / "out") == {}
 
 

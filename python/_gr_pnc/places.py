@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where an installation's other files are."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -19,3 +20,10 @@ def likely_pythons() -> list[str]:
     tool = shutil.which("gnuradio-config-info")
     paths = [Path(tool).with_name("python3")] if tool else []
     return [str(path) for path in (*paths, Path("/usr/bin/python3")) if path.exists()]
+
+
+def grc_terminal() -> str:
+    """GRC complains unless this path exists. If it is no program, GRC uses its own console."""
+    from gnuradio import gr
+
+    return shutil.which(gr.prefs().get_string("grc", "xterm_executable", "xterm")) or os.devnull

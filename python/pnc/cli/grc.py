@@ -7,7 +7,7 @@ import shutil
 import sys
 from pathlib import Path
 
-from _gr_pnc.places import grc_blocks
+from _gr_pnc.places import grc_blocks, grc_terminal
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,6 +34,9 @@ def run(args: argparse.Namespace) -> int:
         options = ["--output", args.compile]
     # Last, since the last definition of a block wins.
     paths = filter(None, (os.environ.get("GRC_BLOCKS_PATH"), grc_blocks()))
-    environment = os.environ | {"GRC_BLOCKS_PATH": os.pathsep.join(map(str, paths))}
+    environment = os.environ | {
+        "GRC_BLOCKS_PATH": os.pathsep.join(map(str, paths)),
+        "GR_CONF_GRC_XTERM_EXECUTABLE": grc_terminal(),
+    }
     # The tool's own first line names the system's Python, which may not see this module.
     os.execve(sys.executable, [sys.executable, tool, *options, "--", *args.files], environment)

@@ -72,6 +72,10 @@ class remote_receiver(file_receiver):
         with self._lock:
             super()._handle(message)
 
+    def _refusals(self) -> list[tuple[int, int]]:
+        """The status tells these terminals, with the reason."""
+        return []
+
     def _publish(self, data: bytes) -> None:
         if self._route:
             self._send([self._route, ACK + data])

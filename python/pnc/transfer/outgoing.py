@@ -7,7 +7,7 @@ from collections import deque
 from pathlib import Path
 
 from ..files import StrPath
-from .wire import FILLER, MAX_FILE_BYTES, MAX_NAME_BYTES, NUMBER, Header, Layout
+from .wire import FILLER, GIVEN_UP, MAX_FILE_BYTES, MAX_NAME_BYTES, NUMBER, Header, Layout
 
 # A terminal gives up when less than this share of so many tries gets through.
 _TRIAL = 2000
@@ -75,7 +75,9 @@ class OutgoingFile:
         return b"".join(parts)
 
     def acknowledge(self, number: int) -> None:
-        if number < self._next and not self._arrived[number]:
+        if number == GIVEN_UP:
+            self.failure = self.failure or "the receiver gave it up"
+        elif number < self._next and not self._arrived[number]:
             self._arrived[number] = 1
             self.acknowledged += 1
 

@@ -10,7 +10,7 @@ from .._native import Network
 from ..files import StrPath
 from ..message_block import MessageBlock
 from .incoming import IncomingFile
-from .wire import FILLER, NUMBER, Layout, pack_ack
+from .wire import FILLER, GIVEN_UP, NUMBER, Layout, pack_ack
 
 
 class file_receiver(MessageBlock):
@@ -70,7 +70,10 @@ class file_receiver(MessageBlock):
                     arrived += [(terminal, n) for n in self._store(terminal, delivered, packets)]
                 except (ValueError, OSError) as error:
                     self._failures[terminal] = getattr(error, "strerror", None) or str(error)
-        self._publish(pack_ack(finished_below, arrived))
+        self._publish(pack_ack(finished_below, arrived + self._refusals()))
+
+    def _refusals(self) -> list[tuple[int, int]]:
+        return [(terminal, GIVEN_UP) for terminal in self._failures]
 
     def _store(self, terminal: int, delivered: list[int], packets: bytes) -> list[int]:
         size, terminals = self._network.packet_bytes, self._network.terminals

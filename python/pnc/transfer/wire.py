@@ -10,6 +10,7 @@ VERSION = 1
 MAX_FILE_BYTES = 1 << 30
 MAX_NAME_BYTES = 255
 FILLER = 0xFFFFFFFF
+GIVEN_UP = 0xFFFFFFFF  # in an acknowledgement, in place of a chunk's number
 
 NUMBER = struct.Struct("<I")
 _HEADER = struct.Struct(f"<BQ32sB{MAX_NAME_BYTES}s")
