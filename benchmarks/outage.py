@@ -13,7 +13,7 @@ from gnuradio.pnc.study.curves import crossing
 NETWORKS = [pnc.Network(2, 2, 4), pnc.Network(2, 2, 16), pnc.Network(3, 2, 4), pnc.Network(3, 3, 4)]
 SCHEMES = (
     "bmas,exact,exact-mi,exact-free,exact-free-mi,decode-forward,successive,cooperative,hybrid,"
-    "comp-llr2,comp-llr4,comp-iq4,comp-iq6,comp-ideal,comp-ideal-successive"
+    "comp-llr2,comp-llr4,comp-iq4,comp-iq6,comp-iq6-successive,comp-ideal,comp-ideal-successive"
 )
 TARGET = 1e-2
 STEP_DB = 2.5

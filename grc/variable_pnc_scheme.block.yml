@@ -11,7 +11,7 @@ parameters:
   default: bmas
   options: [bmas, bmas-gaussian, exact, exact-free, exact-mi, exact-free-mi, decode-forward,
     successive, cooperative, hybrid, comp-ideal, comp-ideal-successive, comp-llr2, comp-llr4,
-    comp-iq4, comp-iq5, comp-iq6, comp-iq7, comp-iq8, comp-iq9]
+    comp-iq4, comp-iq5, comp-iq6, comp-iq7, comp-iq8, comp-iq9, comp-iq6-successive]
 - id: table
   label: Mapping table
   dtype: file_open

@@ -111,6 +111,19 @@ def test_a_list_decoder_helps_every_scheme(scheme):
     assert listed.undetected_errors == 0
 
 
+def test_access_points_that_hear_nothing_do_not_harm_two_bit_llrs():
+    deaf = pnc.Channel(gains_db=[[0, 0]] * 2 + [[-40, -40]] * 6)
+    two = point(NETWORK, "comp-llr2", 12.5, 2048).outages
+    assert point(pnc.Network(2, 8), "comp-llr2", 12.5, 2048, channel=deaf).outages < 1.2 * two
+
+
+def test_six_bit_samples_with_successive_decoding_are_as_good_as_hybrid():
+    names = ["comp-iq6", "comp-iq6-successive", "hybrid"]
+    alone, successive, hybrid = pnc.sweep(pnc.Network(qam=16), names, 16, frames=512)
+    assert successive.outages == pytest.approx(hybrid.outages, rel=0.15)
+    assert successive.outages < 0.7 * alone.outages
+
+
 def test_taking_the_third_terminal_for_noise_gives_a_floor():
     exact, gaussian = pnc.sweep(pnc.Network(3, 2), ["bmas", "bmas-gaussian"], 60, frames=512)
     assert exact.outage < 0.01 < 0.3 < gaussian.outage

@@ -176,3 +176,13 @@ def test_select_explains_a_channel_on_a_fade_state():
     assert [near.state for near in selection.nearest_state] == ["1", "0"]
     assert selection.nearest_state[1].distance == pytest.approx(0.01, rel=1e-3)
     assert np.allclose(selection.mutual_information, 1, atol=1e-3)
+
+
+@pytest.mark.parametrize("name", ["bmas", "exact-free"])
+def test_the_best_distance_does_not_depend_on_the_snr(name):
+    scheme = pnc.Scheme(pnc.Network(), name)
+    for parts in np.random.default_rng(1).normal(size=(20, 2, 2, 2)):
+        usual, extreme = (
+            min(filter(None, pnc.select(scheme, parts @ [1, 1j], snr).d_min)) for snr in (20, 200)
+        )
+        assert extreme == pytest.approx(usual, rel=1e-4)

@@ -7,10 +7,12 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from commands import PNC, pnc_json, run_pnc
 from gnuradio import pnc
 from gnuradio.pnc.study.checkpoint import open_checkpoint
+from gnuradio.pnc.study.job import EDITION
 from scipy import stats
 
 NETWORK = pnc.Network()
@@ -198,3 +200,31 @@ def test_a_dask_cluster_gives_the_same_counts_when_a_worker_is_killed(tmp_path, 
             for worker in workers:
                 worker.kill()
                 worker.wait()
+
+
+@pytest.mark.parametrize("length", [1500, 5000])
+def test_every_matrix_of_a_trace_weighs_the_same(length):
+    trace = [[[1, 0], [0, 1]]] * length
+    trace[: length // 4] = [[[0, 0], [0, 0]]] * (length // 4)
+    channel = pnc.Channel(coefficients=trace)
+    assert pnc.sweep(NETWORK, "exact", 30, errors=10, channel=channel)[0].outage == 0.25
+
+
+def test_a_sweep_says_when_it_has_used_only_part_of_a_trace(tmp_path):
+    np.save(tmp_path / "trace.npy", np.ones((50, 2, 2), complex))
+    done = run_pnc("sweep", "--channel", tmp_path / "trace.npy", "--frames", 20)
+    assert "the first 20 of the 50" in done.stderr
+
+
+def test_counts_of_another_edition_are_not_added_to(tmp_path):
+    out = tmp_path / "out.csv"
+    pnc.Curves(replace(point, edition=0) for point in pnc.Curves.load(STORED)).save(out)
+    with pytest.raises(ValueError, match="edition 0, not 1"):
+        pnc.sweep(NETWORK, frames=2000, out=out)
+
+
+def test_counts_move_only_with_the_edition():
+    """If this fails on purpose, raise EDITION and store new counts beside these."""
+    for stored in pnc.Curves.load(STORED.with_name(f"edition-{EDITION}.csv")):
+        (now,) = pnc.sweep(stored.network, stored.scheme, stored.snr_db, frames=stored.frames)
+        assert now.outages == pytest.approx(stored.outages, abs=2), stored.scheme

@@ -10,7 +10,7 @@ class bmas_selector : public selector
 {
 public:
     bmas_selector(const network& net, std::shared_ptr<const mapping_table> table)
-        : d_net(net),
+        : selector(net),
           d_table(std::move(table)),
           d_search(d_table),
           d_scores{ equation_scores(pair_network(net)), equation_scores(pair_network(net)) },
@@ -23,13 +23,13 @@ public:
         }
     }
 
-    std::vector<assignment> choose(std::span<const link_state* const> links) override
+private:
+    std::vector<assignment> choose_among(std::span<const link_state* const> links) override
     {
         return d_net.terminals() == 2 && links.size() == 2 ? choose_matrices(links)
                                                            : choose_rows(links);
     }
 
-private:
     static network pair_network(const network& net)
     {
         return network(2, 2, net.qam(), net.layer_bits());
@@ -63,7 +63,6 @@ private:
         return assign_shares(bases, shares, d_net.layers());
     }
 
-    network d_net;
     std::shared_ptr<const mapping_table> d_table;
     table_search d_search;
     std::array<equation_scores, 2> d_scores;

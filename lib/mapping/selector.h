@@ -23,7 +23,14 @@ public:
     virtual ~selector() = default;
     /// One link for each access point that takes part, and one assignment back for each.
     /// The equations are independent, and span all layers wherever the method can.
-    virtual std::vector<assignment> choose(std::span<const link_state* const> links) = 0;
+    std::vector<assignment> choose(std::span<const link_state* const> links);
+
+protected:
+    explicit selector(const network& net) : d_net(net) {}
+    /// As choose(), on links whose distances are in one unit.
+    virtual std::vector<assignment> choose_among(std::span<const link_state* const> links) = 0;
+
+    network d_net;
 };
 
 enum class sharing { equal, free };

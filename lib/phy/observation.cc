@@ -53,13 +53,18 @@ float link_state::power(const network& net, int terminal) const
     return sum / float(tones(net));
 }
 
-float link_state::metric_scale(const network& net) const
+float link_state::noise_floor(const network& net) const
 {
     float signal = 0;
     for (int terminal = 0; terminal < net.terminals(); ++terminal) {
         signal += power(net, terminal);
     }
-    return std::sqrt(std::numbers::log2e_v<float> / std::max({ noise, 1e-10F * signal, 1e-36F }));
+    return std::max(1e-10F * signal, 1e-36F);
+}
+
+float link_state::metric_scale(const network& net) const
+{
+    return std::sqrt(std::numbers::log2e_v<float> / std::max(noise, noise_floor(net)));
 }
 
 observation::observation(const network& net,

@@ -22,8 +22,9 @@ struct link_state {
     link_state outline(const network& net, std::size_t most) const;
     /// Mean received power of one terminal.
     float power(const network& net, int terminal) const;
-    /// sqrt(log2(e) / N0). N0 is held within 100 dB of the signal: further down, rounding
-    /// errors would pass for evidence.
+    /// 100 dB below the signal: further down, rounding errors would pass for evidence.
+    float noise_floor(const network& net) const;
+    /// sqrt(log2(e) / N0), with N0 no lower than the floor.
     float metric_scale(const network& net) const;
 };
 

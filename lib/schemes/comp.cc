@@ -5,6 +5,7 @@
 #include "schemes/successive_decoder.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace gr::pnc {
@@ -116,12 +117,25 @@ public:
             }
             soft_values& values = reply->values.emplace();
             values.bits = d_bits;
-            values.step = d_step;
+            values.step = d_step * std::clamp(mean_size(llrs) / 2, 1e-3F, 1.0F);
             quantise(llrs, row, d_net.symbols(), values);
         }
     }
 
 private:
+    /// The levels have no zero, so with the full step an access point that hears next to
+    /// nothing would only add noise to the others' sum.
+    float mean_size(std::span<const float> llrs) const
+    {
+        float sum = 0;
+        for (std::size_t row = 0; row < llrs.size(); row += padded(d_net.symbols())) {
+            for (const float llr : llrs.subspan(row, d_net.symbols())) {
+                sum += std::abs(llr);
+            }
+        }
+        return sum / float(d_layers.size() * d_net.symbols());
+    }
+
     network d_net;
     llr_tap d_tap;
     std::vector<equation> d_layers;

@@ -46,6 +46,7 @@ const std::vector<entry>& registry()
         { "comp-iq7", forward_samples(7) },
         { "comp-iq8", forward_samples(8) },
         { "comp-iq9", forward_samples(9) },
+        { "comp-iq6-successive", forward_samples(6, joint_decoding::successive) },
     };
     return entries;
 }

@@ -47,12 +47,13 @@ private:
         const network& net = d_settings.net();
         if (d_others == interference::gaussian && net.terminals() > 2) {
             const auto samples = frame.seen.samples();
-            frame.seen =
-                observation(net, constellation(net),
-                            others_as_noise(net, frame.seen.link(), pair_of(frame, wanted)),
-                            { samples.begin(), samples.end() });
+            const observation pair(net, constellation(net),
+                                   others_as_noise(net, frame.seen.link(), pair_of(frame, wanted)),
+                                   { samples.begin(), samples.end() });
+            d_decoder.submit(frame.number, { &pair, 1 }, wanted, frame.known);
+        } else {
+            d_decoder.submit(frame.number, { &frame.seen, 1 }, wanted, frame.known);
         }
-        d_decoder.submit(frame.number, { &frame.seen, 1 }, wanted, frame.known);
     }
 
     /// The terminals that the equations involve, and the strongest other if that is only one.

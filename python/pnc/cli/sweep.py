@@ -113,6 +113,7 @@ def run(args: argparse.Namespace) -> int:
     schemes = [
         name for names in args.scheme or ["bmas"] for name in names.replace(",", " ").split()
     ]
+    channel = options.channel_from(args)._loaded(network)
     started = time.perf_counter()
     try:
         with _results_path(args) as path, live_table() as show:
@@ -123,7 +124,7 @@ def run(args: argparse.Namespace) -> int:
                 frames=args.frames,
                 errors=args.errors,
                 seconds=args.seconds,
-                channel=options.channel_from(args),
+                channel=channel,
                 waveform=waveform_from(args),
                 table=args.table,
                 states=args.states,
@@ -137,6 +138,8 @@ def run(args: argparse.Namespace) -> int:
     except KeyboardInterrupt:
         print("pnc: interrupted; the same command resumes", file=sys.stderr)
         return 130
+    if (used := min(point.frames for point in curves)) < (given := len(channel._trace(network))):
+        print(f"pnc: a point used only the first {used} of the {given} channels", file=sys.stderr)
     if args.json:
         output.print_json(
             {

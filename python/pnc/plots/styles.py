@@ -53,6 +53,7 @@ def label(curve: Curve, panel: list[Curve]) -> str:
         ("waveform", "{}"),
         ("list_size", "list of {}"),
         ("seed", "seed {}"),
+        ("edition", "edition {}"),
     ):
         if len({getattr(other[0], name) for other in panel}) > 1:
             text = form.format(getattr(first, name))

@@ -11,7 +11,7 @@ from ..files import StrPath, check_writable
 from .point import Point
 from .results_file import COLUMNS, read_points, write_points
 
-_SHARED_SETTINGS = ("network", "seed", "channel", "waveform", "list_size")
+_SHARED_SETTINGS = ("network", "seed", "channel", "waveform", "list_size", "edition")
 _ADVICE = "choose another output file"
 
 
@@ -34,8 +34,13 @@ class Checkpoint:
             ):
                 raise ValueError(f"{path} was edited or was not written by a sweep; {_ADVICE}")
 
-    def resume(self, fresh: Point, most_frames: int | None) -> Point:
-        """What is stored for the point. Refuses a file that was made with other settings."""
+    def resume(self, points: list[Point], most_frames: int | None) -> list[Point]:
+        """What is stored for each point. Refuses a file that was made with other settings."""
+        for fresh in {point.scheme: point for point in points}.values():
+            self._check_settings(fresh)
+        return [self._stored(point, most_frames) for point in points]
+
+    def _check_settings(self, fresh: Point) -> None:
         for stored in self._points.values():
             for name in _SHARED_SETTINGS + ("table",) * (stored.scheme == fresh.scheme):
                 if getattr(stored, name) != getattr(fresh, name):
@@ -43,6 +48,8 @@ class Checkpoint:
                         f"{self._path} has results for {name.replace('_', ' ')} "
                         f"{getattr(stored, name)}, not {getattr(fresh, name)}; {_ADVICE}"
                     )
+
+    def _stored(self, fresh: Point, most_frames: int | None) -> Point:
         stored = self._points.get((fresh.scheme, fresh.snr_db), fresh)
         if most_frames is not None and stored.frames > most_frames:
             raise ValueError(

@@ -78,9 +78,8 @@ class Curves:
         """Points with the same settings, by rising SNR. Of two at one SNR, the longer run."""
         curves: dict[object, dict[float, Point]] = {}
         for p in self:
-            curve = curves.setdefault(
-                (p.network, p.scheme, p.channel, p.waveform, p.table, p.list_size, p.seed), {}
-            )
+            settings = (p.channel, p.waveform, p.table, p.list_size, p.seed, p.edition)
+            curve = curves.setdefault((p.network, p.scheme, settings), {})
             curve[p.snr_db] = max(curve.get(p.snr_db, p), p, key=lambda point: point.frames)
         kept = ([p for _, p in sorted(curve.items()) if p.frames] for curve in curves.values())
         return [curve for curve in kept if curve]

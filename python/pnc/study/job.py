@@ -13,7 +13,9 @@ from ..scheme import Scheme
 from ..table import Table
 from ..waveform import Waveform
 from .point import Point
-from .results_file import VERSION
+
+# Raise it with any change that moves counts, so that old and new ones are never added together.
+EDITION = 1
 
 _last_used = threading.local()
 
@@ -26,7 +28,7 @@ class Job:
     table: Table | None
     list_size: int
     seed: int
-    version: int
+    edition: int
 
     def scheme(self, name: str) -> Scheme:
         return Scheme(self.network, name, self.table, list_size=self.list_size)
@@ -52,6 +54,7 @@ class Job:
                     waveform=waveform,
                     table=mark,
                     list_size=self.list_size,
+                    edition=self.edition,
                     complete=False,
                 )
                 for snr_db in snrs
@@ -77,7 +80,7 @@ def simulate(
     job: Job, name: str, snr_db: float, first: int, count: int
 ) -> tuple[dict[str, int], float]:
     """The counts of some frames, and the seconds that they took."""
-    if job.version != VERSION:
+    if job.edition != EDITION:
         raise ValueError("a worker has another release of gr-pnc; install the same one on all")
     started = time.perf_counter()
     # A large table or trace is slow to convert, and a thread mostly stays on one point.

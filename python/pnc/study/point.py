@@ -33,6 +33,7 @@ class Point:
     waveform: str = "ideal"
     table: str = "none"
     list_size: int = 1
+    edition: int = 1
 
     frames: int = 0
     outages: int = 0

@@ -22,7 +22,7 @@ COLUMNS = tuple(dict.fromkeys((
     "terminals", "aps", "qam", "scheme", "snr_db", "ebn0_db", "frames", "outages", "outage",
     "ci_low", "ci_high", "undetected_errors", "backhaul_payload", "backhaul_total",
     *SUMS, *PEAKS, "seconds", "complete",
-    "layer_bits", "seed", "channel", "waveform", "table", "list_size", "version",
+    "layer_bits", "seed", "channel", "waveform", "table", "list_size", "edition", "version",
 )))  # fmt: skip
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -103,7 +103,7 @@ def _point(cells: dict[str, str]) -> Point:
     if "version" in cells and _count(cells, "version") != VERSION:
         raise ValueError(f"it has format version {cells['version']}; this release reads {VERSION}")
     fields: dict[str, Any] = {
-        n: _count(cells, n) for n in (*SUMS, *PEAKS, "seed", "list_size") if n in cells
+        n: _count(cells, n) for n in (*SUMS, *PEAKS, "seed", "list_size", "edition") if n in cells
     }
     fields |= {n: float(_number(cells, n)) for n in ("snr_db", "seconds") if n in cells}
     for name in set(_TEXTS) & set(cells):

@@ -18,9 +18,8 @@ from ..table import Table
 from ..waveform import Waveform
 from .checkpoint import open_checkpoint
 from .curves import Curves
-from .job import Job
+from .job import EDITION, Job
 from .point import Point
-from .results_file import VERSION
 from .tally import StopRule, Tally
 from .workers import Outcome, Workers, cluster_workers, local_workers
 
@@ -53,8 +52,10 @@ def sweep(
 
     A point ends at `frames` frames, `errors` outages or `seconds` of the workers' time,
     whichever comes first. With none of them, `errors` is 200; with `errors` alone, `frames`
-    is a million. `out` is a CSV file that is kept up to date, and from which the same call
-    resumes. The work runs on `jobs` threads (default: all cores) or on a Dask `scheduler`.
+    is a million. On a trace of channels, `errors` waits for the end of a pass.
+
+    `out` is a CSV file that is kept up to date, and from which the same call resumes. The
+    work runs on `jobs` threads (default: all cores) or on a Dask `scheduler`.
     """
     names = list(dict.fromkeys([schemes] if isinstance(schemes, str) else schemes))
     snrs = _snr_list(snr_db)
@@ -62,25 +63,25 @@ def sweep(
         raise ValueError("give at least one scheme")
     if scheduler is not None and jobs is not None:
         raise ValueError("give jobs or a scheduler, not both: the cluster sets its own size")
-    rule = _stop_rule(frames, errors, seconds)
+    channel = (channel or Channel())._loaded(network)
+    rule = _stop_rule(frames, errors, seconds, max(1, len(channel._trace(network))))
     job = Job(
         network,
-        (channel or Channel())._loaded(network),
+        channel,
         waveform or Waveform(),
         resolve_table(network, names, table, states),
         list_size,
         check_seed(seed),
-        VERSION,
+        EDITION,
     )
     job.air(snrs[0])  # refuses bad settings before anything is written
     points = job.fresh_points(names, snrs)
 
     with ExitStack() as stack:
         checkpoint = None if out is None else stack.enter_context(open_checkpoint(out))
-        tallies = [
-            Tally(checkpoint.resume(p, frames and rule.frames) if checkpoint else p, rule)
-            for p in points
-        ]
+        if checkpoint:
+            points = checkpoint.resume(points, frames and rule.frames)
+        tallies = [Tally(point, rule) for point in points]
         workers = stack.enter_context(
             local_workers(job, jobs) if scheduler is None else cluster_workers(job, scheduler)
         )
@@ -111,15 +112,19 @@ def _snr_list(snr_db: float | Iterable[float]) -> list[float]:
     return list(dict.fromkeys(round(float(value), 9) + 0 for value in given))
 
 
-def _stop_rule(frames: int | None, errors: int | None, seconds: float | None) -> StopRule:
+def _stop_rule(
+    frames: int | None, errors: int | None, seconds: float | None, period: int
+) -> StopRule:
     if seconds is not None and not 0 < seconds < math.inf:
         raise ValueError(f"seconds must be a positive number, not {seconds}")
     if frames is None and seconds is None:
-        frames, errors = DEFAULT_MOST_FRAMES, DEFAULT_ERRORS if errors is None else errors
+        frames = period * math.ceil(DEFAULT_MOST_FRAMES / period)
+        errors = DEFAULT_ERRORS if errors is None else errors
     return StopRule(
         MAX_FRAMES if frames is None else whole_number("frames", frames, 1, MAX_FRAMES),
         math.inf if errors is None else whole_number("errors", errors, 1, MAX_FRAMES),
         seconds or math.inf,
+        period,
     )
 
 

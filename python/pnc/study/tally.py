@@ -16,11 +16,13 @@ class StopRule:
     frames: int
     errors: float = math.inf
     seconds: float = math.inf
+    period: int = 1
+    """Of a trace of channels. Errors end a point only after whole passes, so all weigh alike."""
 
     def is_met(self, point: Point) -> bool:
         return (
             point.frames >= self.frames
-            or point.outages >= self.errors
+            or (point.outages >= self.errors and point.frames % self.period == 0)
             or point.seconds >= self.seconds
         )
 
@@ -48,13 +50,15 @@ class Tally:
         ):
             return False
         if point.frames in (0, self._issued):
-            return self._issued == point.frames or rule == StopRule(rule.frames)
+            return self._issued == point.frames or rule.errors == rule.seconds == math.inf
         growth = self._issued / point.frames
-        return point.outages * growth < rule.errors and point.seconds * growth < rule.seconds
+        short = point.outages * growth < rule.errors or self._issued % rule.period > 0
+        return short and point.seconds * growth < rule.seconds
 
     def next_chunk(self) -> tuple[int, int]:
-        first = self._issued
-        self._issued = min(self._rule.frames, (first // self._chunk + 1) * self._chunk)
+        first, period = self._issued, self._rule.period
+        sizes = (self._chunk, period) if period > self._chunk else (self._chunk // period * period,)
+        self._issued = min(self._rule.frames, *((first // size + 1) * size for size in sizes))
         return first, self._issued - first
 
     def add(self, first: int, outcome: Outcome) -> None:
