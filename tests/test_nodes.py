@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """pnc cpu, pnc ap and pnc mt as processes on loopback."""
 
+import hashlib
 import json
 import os
 import random
@@ -17,9 +18,11 @@ import numpy as np
 import pytest
 import zmq
 from commands import PNC
-from gnuradio import blocks, gr, zeromq
+from gnuradio import blocks, gr, pnc, zeromq
 from gnuradio.pnc.backhaul import keys
 from gnuradio.pnc.cli import main
+from gnuradio.pnc.nodes import remote_sender
+from gnuradio.pnc.nodes.ack_wire import SAVED, Status, Verdict
 from gnuradio.pnc.nodes.radios import Radio
 from gnuradio.pnc.nodes.streams import stream_source
 from wires import running, until
@@ -168,6 +171,54 @@ def test_random_data_give_the_counts_of_one_flowgraph(trial):
         assert apart[key] == expected[key]
 
 
+def test_terminals_doubt_acknowledgements_of_a_file_that_was_not_saved(tmp_path, monkeypatch):
+    monkeypatch.setattr(remote_sender, "_CONFIRM_SECONDS", 0)
+    paths = [tmp_path / name for name in "ab"]
+    for path in paths:
+        path.write_text(path.name)
+    sender = remote_sender.remote_sender(pnc.Network(), paths, pnc.Backhaul(f"ipc://{tmp_path}/no"))
+    for file in sender._files:
+        file.acknowledged = file.chunks
+    saved = SAVED + hashlib.sha256(b"a").hexdigest()
+    sender._read(Status(Verdict.GO, lines=(saved, saved)).pack())
+    sender.confirm(lambda: False)
+    sender.close()
+    assert list(sender.failures()) == [1]
+
+
+def test_a_terminal_that_is_never_heard_fails_the_run_over_a_slow_link(trial):
+    fade = ["--gains-db", "0,-100;0,-100", "--passes", 1, "--snr", 30]
+    trial.start("mt", *trial.send(a=3000, b=10), "--simulate", *fade, "--sink", "ap.cf32").result()
+    scheme = ["--scheme", "successive"]
+    cpu = trial.cpu(*scheme, "--out", "out", "--deadline", 0)
+    aps = [trial.ap(j, *scheme, "--rate", 2e4, source=f"ap{j}.cf32") for j in range(2)]
+    assert [file["error"] for file in cpu.result(1)["files"]] == [None, "no packet came"]
+    trial.assert_arrived("a")
+    assert "longer --deadline" in aps[0].log()
+
+
+def test_a_source_without_frames_fails_both_nodes(trial):
+    np.zeros(5000, np.complex64).tofile(trial.folder / "zeros.cf32")
+    cpu, ap = trial.cpu("--aps", 1, "--out", "out"), trial.ap(0, "--aps", 1, source="zeros.cf32")
+    assert "held no frame" in ap.result(1)["error"]
+    assert cpu.result(1)["error"] == "no file arrived"
+
+
+def test_an_ipc_endpoint_in_use_is_refused(tmp_path):
+    first = pnc.backhaul_cpu(pnc.Backhaul(f"ipc://{tmp_path}/cpu"))
+    with pytest.raises(ValueError, match="already in use"):
+        pnc.backhaul_cpu(pnc.Backhaul(f"ipc://{tmp_path}/cpu"))
+    first.close()
+
+
+def test_ctrl_c_ends_a_replay_of_a_quiet_pipe(trial):
+    os.mkfifo(trial.folder / "quiet.cf32")
+    replay = trial.start("uplink", "--replay", "quiet.cf32")
+    with (trial.folder / "quiet.cf32").open("wb") as pipe:
+        pipe.write(bytes(1 << 20))  # returns once the flowgraph is reading
+        assert replay.interrupt()["frames"] == 0
+
+
 def test_ctrl_c_ends_each_node_without_its_peers(trial):
     os.mkfifo(trial.folder / "silent.cf32")
     nodes = [
@@ -204,6 +255,7 @@ def test_nodes_with_other_settings_are_told_the_difference(trial):
         ("mt --sink new --sink kept", "never overwritten"),
         ("mt --sink new --sink new", "a different --sink"),
         ("mt --sink new.ci8", "written as .cf32"),
+        ("mt --sink 127.0.0.1:5600", "write tcp://"),
         ("mt --sink new --snr 3", "--snr needs --simulate"),
         ("mt --sink new --send missing", "cannot send missing"),
         ("mt --sink new --send kept --cpu 127.0.0.1:1", "drop --cpu"),
@@ -269,7 +321,7 @@ def test_a_file_crosses_gr_soapys_real_blocks(trial, monkeypatch):
     monkeypatch.setenv("SOAPY_SDR_PLUGIN_PATH", str(trial.folder))
     radio, network = "soapy:driver=hackrf,serial=antenna", ["--terminals", 1, "--aps", 1]
     tuning = ["--frequency", 2.45e9, "--gain", 10]
-    cpu = trial.cpu(*network, "--out", "out")
+    cpu = trial.cpu(*network, "--out", "out", "--deadline", 0)
     trial.start("mt", *network, *tuning, *trial.send(a=3000), "--sink", radio).result()
     ap = trial.ap(0, *network, *tuning, source=radio)
     cpu.says("received")

@@ -23,12 +23,16 @@ from .waveform import Waveform
 
 Watch = Callable[[float, dict[str, int]], None]
 
+_STOP_SECONDS = 1.5
+
 
 class _Reception(gr.top_block):
     """The access points and the central unit. With `out` it saves files; with `seed` it checks."""
 
     def __init__(self, scheme: Scheme, out: StrPath | None, seed: int | None) -> None:
         gr.top_block.__init__(self, "uplink")
+        self.stuck = False
+        """Whether a block would not stop, as when it reads a pipe that nobody writes."""
         self._scheme = scheme
         self.cpu = cpu_decoder(scheme)
         self.receiver = None if out is None else file_receiver(scheme.network, out)
@@ -74,7 +78,7 @@ class _Reception(gr.top_block):
             interrupted = True
         finally:
             self.stop()
-            finished.wait()
+            self.stuck = not finished.wait(_STOP_SECONDS if interrupted else None)
             seconds = time.perf_counter() - started
             for end in (*self._ends, self._hub):
                 end.close()

@@ -4,6 +4,7 @@
 import hashlib
 import time
 import weakref
+from contextlib import suppress
 from typing import Any
 
 import pmt
@@ -41,7 +42,12 @@ class _End(MessageBlock):
         return self._account.outstanding() < _MAX_QUEUED_BYTES
 
     def _pass_on(self, data: bytes, link: int = 0) -> None:
-        self.message_port_pub(self._port_out, self._account.make(data, link))
+        self._offer(self._account.make(data, link))
+
+    def _offer(self, message: Any) -> None:
+        # The pump outlives a flowgraph's other blocks, and GNU Radio raises for one that is gone.
+        with suppress(RuntimeError):
+            self.message_port_pub(self._port_out, message)
 
 
 class backhaul_cpu(_End):
@@ -137,6 +143,9 @@ class backhaul_ap(_End):
     def _unsent(self) -> int:
         return self._pump.unsent() if self._pump else 0
 
+    def _sent_by(self) -> float:
+        return self._pump.sent_by() if self._pump else 0
+
     def _call(self) -> Caller:
         self._port = Caller(self._backhaul, self.logger.warn)
         self._close_unstarted = weakref.finalize(self, self._port.close)
@@ -147,7 +156,7 @@ class backhaul_ap(_End):
 
     def _idle(self) -> None:
         if self._goodbye_due:
-            self.message_port_pub(self._port_out, pmt.intern("idle"))
+            self._offer(pmt.intern("idle"))
 
     def _handle(self, message: Any) -> None:
         data = _native.from_pdu(message)

@@ -5,6 +5,7 @@ import errno
 import ipaddress
 import os
 import re
+import socket as sockets
 import stat
 
 import zmq
@@ -39,12 +40,20 @@ def bind(socket: "zmq.Socket[bytes]", endpoint: str) -> str:
     # ZeroMQ would delete whatever is there.
     if path != endpoint and os.path.lexists(path) and not stat.S_ISSOCK(os.lstat(path).st_mode):
         raise ValueError(f"cannot listen on {endpoint}: a file of that name exists")
+    if path != endpoint and _has_listener(path):
+        raise ValueError(f"cannot listen on {endpoint}: {os.strerror(errno.EADDRINUSE)}")
     socket.ipv6 = endpoint.startswith("tcp://[")
     try:
         socket.bind(endpoint)
     except zmq.ZMQError as error:
         raise ValueError(f"cannot listen on {endpoint}: {_reason(error)}") from error
     return socket.getsockopt_string(zmq.LAST_ENDPOINT)
+
+
+def _has_listener(path: str) -> bool:
+    with sockets.socket(sockets.AF_UNIX) as probe:
+        probe.settimeout(1)
+        return os.path.exists(path) and probe.connect_ex(path) == 0
 
 
 def connect(socket: "zmq.Socket[bytes]", endpoint: str) -> None:

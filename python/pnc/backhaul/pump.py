@@ -60,6 +60,10 @@ class Pump:
     def unsent(self) -> int:
         return len(self._outbox)
 
+    def sent_by(self) -> float:
+        """When the link's rate and delay let the last message go."""
+        return self._outbox.free_at + self._outbox.delay
+
     def close(self, patience: float = 0.3) -> None:
         with self._lock:
             if self._close_by == math.inf:

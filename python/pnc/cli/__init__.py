@@ -9,6 +9,8 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+from .output import shown
+
 _COMMANDS = {
     "uplink": "run the whole uplink as a flowgraph, on random data or on files",
     "table": "build the offline table of singular fade states and their mappings",
@@ -62,7 +64,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except (ValueError, OSError) as error:
-        print(f"pnc: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        print(f"pnc: {shown(' '.join(str(error).splitlines()))}", file=sys.stderr)
         return 2 if isinstance(error, ValueError) else 1
     except KeyboardInterrupt:
         print("pnc: interrupted", file=sys.stderr)

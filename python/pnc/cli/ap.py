@@ -2,10 +2,11 @@
 """pnc ap"""
 
 import argparse
+import math
 from collections.abc import Mapping
 from typing import Any
 
-from .._native import Network, ap_mapper
+from .._native import Network, ap_mapper, batch_frames
 from ..backhaul import backhaul_ap
 from ..checks import whole_number
 from ..nodes.access_point import AccessPoint
@@ -13,6 +14,7 @@ from ..nodes.radios import is_radio
 from ..nodes.sample_files import file_source
 from ..nodes.streams import is_stream, stream_source
 from ..recordings import FORMATS
+from ..scheme import Scheme
 from . import node_options, options, output
 
 
@@ -60,6 +62,19 @@ def _source(args: argparse.Namespace, network: Network) -> Any:
     return file_source(args.source, args.format, network)
 
 
+def _warn_of_slow_link(args: argparse.Namespace, scheme: Scheme) -> None:
+    network = scheme.network
+    frame_bits = network.user_bits + 256
+    if scheme.name.startswith("comp-"):
+        frame_bits = network.symbols * max(64, 4 * network.layers)
+    seconds = 2 * args.delay + batch_frames(network) * frame_bits / (args.rate or math.inf)
+    if seconds > node_options.DEFAULT_DEADLINE:
+        node_options.say(
+            f"an exchange over this link may take {seconds:.1f} s: "
+            "give the central unit a longer --deadline than that, or 0"
+        )
+
+
 def run(args: argparse.Namespace) -> int:
     backhaul = node_options.backhaul_from(args, args.cpu)
     scheme = options.scheme_from(args)
@@ -68,8 +83,10 @@ def run(args: argparse.Namespace) -> int:
 
     def make() -> AccessPoint:
         mapper = ap_mapper(scheme, index, live=is_radio(args.source) or is_stream(args.source))
+        source = _source(args, network)
         end = backhaul_ap(backhaul, args.rate, args.delay)
-        return AccessPoint(scheme, mapper, _source(args, network), end, say=node_options.say)
+        _warn_of_slow_link(args, scheme)
+        return AccessPoint(scheme, mapper, source, end, say=node_options.say)
 
     def lines(result: Mapping[str, Any]) -> list[str]:
         return [

@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--deadline",
         type=node_options.seconds,
-        default=1.0,
+        default=node_options.DEFAULT_DEADLINE,
         metavar="SECONDS",
         help="go on without an access point that is silent this long; 0 never does (default: 1)",
     )

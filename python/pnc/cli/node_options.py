@@ -14,6 +14,7 @@ from ..nodes.radios import Radio
 from . import output
 
 DEFAULT_ENDPOINT = "tcp://127.0.0.1:5570"
+DEFAULT_DEADLINE = 1.0
 DEFAULT_SAMPLE_RATE = 2e6
 _RADIO_OPTIONS = ("gain", "antenna", "clock")
 

@@ -3,6 +3,7 @@
 
 import argparse
 import filecmp
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -172,4 +173,7 @@ def run(args: argparse.Namespace) -> int:
     failures = _failures(args, result)
     for failure in failures:
         print(f"pnc: {output.shown(failure)}", file=sys.stderr)
+    if graph.stuck:  # an orderly exit would wait for it
+        sys.stdout.flush()
+        os._exit(130)
     return 130 if result["interrupted"] else 1 if failures else 0

@@ -47,8 +47,7 @@ class AccessPoint(Node):
     def _flushed(self) -> bool:
         """The goodbye must get out, unless the central unit has been and gone."""
         self._ended_at = self._ended_at or time.monotonic()
-        patience = 1 + self._end._shape[1]
-        overdue = time.monotonic() - self._ended_at > patience
+        overdue = time.monotonic() > max(self._ended_at, self._end._sent_by()) + 1
         return not self._end._unsent() or (overdue and self._end._connections() > 0)
 
     def _close(self) -> None:
@@ -68,5 +67,12 @@ class AccessPoint(Node):
             "out_of_order": heard["out_of_order"],
             "bad_messages": self._mapper.bad_messages() + getattr(self._source, "bad_messages", 0),
             "connections": self._end._connections(),
-            "error": getattr(self._source, "failure", None),
+            "error": getattr(self._source, "failure", None) or self._why_no_frame(heard),
         }
+
+    def _why_no_frame(self, heard: dict[str, int]) -> str | None:
+        if heard["frames"] or self._interrupted or isinstance(self._source, stream_source):
+            return None
+        if heard["unreadable_headers"]:
+            return "the source held no frame; check --terminals, --qam and --layer-bits"
+        return "the source held no frame; check its --format, sample rate and frequency"

@@ -10,6 +10,9 @@ MARK = b"\xf0"
 VERSION = 1
 ACK = MARK + bytes([VERSION, 2])
 
+SAVED = "saved "
+"""Begins a status line, before the SHA-256 of the file that is on the disk."""
+
 _HELLO = MARK + bytes([VERSION, 0])
 _STATUS = MARK + bytes([VERSION, 1])
 _HELLO_FIELDS = struct.Struct("<QBBI?")
@@ -49,7 +52,7 @@ class Status:
     """Random, and new whenever the central unit starts with nothing of the files."""
     next_frame: int = 0
     lines: tuple[str, ...] = ()
-    """The reason for a refusal; otherwise, for each terminal, why its file was given up."""
+    """The reason for a refusal; otherwise each terminal's file: saved, given up, or empty."""
 
     def pack(self) -> bytes:
         text = "\n".join(" ".join(line.split())[:200] for line in self.lines)

@@ -17,6 +17,7 @@ from .node import Node, Say
 from .remote_receiver import remote_receiver
 
 _MAX_WAITING_DELIVERIES = 256
+_LINGER_SECONDS = 6.0
 _SIZES = {"terminals": "terminals", "qam": "qam", "layer_bits": "layer bits"}
 
 
@@ -85,6 +86,7 @@ class CentralUnit(Node):
         self._absences = [0] * scheme.network.aps
         self._first_heard_at: float | None = None
         self._refusals_told = 0, 0.0
+        self._all_running_at = time.monotonic()
         self.msg_connect(self._hub, "from_aps", self._decoder, "from_aps")
         self.msg_connect(self._decoder, "to_aps", self._hub, "to_aps")
         self.msg_connect(self._decoder, "frames", self._receiver or self._checker, "frames")
@@ -100,6 +102,11 @@ class CentralUnit(Node):
                 self._tell(index, f"access point {index}: {ap['state']}")
             if ap["frames"] and self._first_heard_at is None:
                 self._first_heard_at = now
+        states = [ap["state"] for ap in self._decoder.access_points()]
+        if "ended" not in states:
+            self._all_running_at = now
+        elif now - self._all_running_at > _LINGER_SECONDS:
+            self._tell("end", "waiting for the other access points to end; Ctrl-C ends the run")
         if self._hub.refusal:
             self._tell("terminals", f"refusing terminals: {self._hub.refusal}")
         refused, (told, told_at) = self._hub.refused_connections(), self._refusals_told
@@ -114,6 +121,7 @@ class CentralUnit(Node):
         self._hub.close(self._patience())
 
     def _summary(self) -> dict[str, Any]:
+        self._look()
         counts = self._decoder.counts()
         # Frames from before this node could hear any are no part of its measurement.
         first = self._decoder.frames_before_first()
@@ -133,6 +141,8 @@ class CentralUnit(Node):
             ],
             "files": files,
         }
+        if self._receiver and not files and not self._interrupted:
+            summary["error"] = "no file arrived"
         if self._first_heard_at is not None:
             summary["seconds"] = self._ended_at - self._first_heard_at
         return summary
@@ -144,7 +154,8 @@ class CentralUnit(Node):
             {"terminal": terminal, "received": str(path), "error": None}
             for terminal, path in self._receiver.all_received()
         ]
-        for terminal, error in self._receiver.missing().items():
+        missing = self._receiver.missing() if self._first_heard_at is not None else {}
+        for terminal, error in missing.items():
             if error == NOT_A_FILE:
                 self._say(f"terminal {terminal} sent data that are not a file")
             else:

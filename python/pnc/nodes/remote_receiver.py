@@ -11,7 +11,7 @@ from typing import Any
 from .._native import Network
 from ..files import StrPath
 from ..transfer import file_receiver
-from .ack_wire import ACK, Hello, Status, Verdict
+from .ack_wire import ACK, SAVED, Hello, Status, Verdict
 
 _QUIET_SECONDS = 1.0
 
@@ -30,15 +30,20 @@ class remote_receiver(file_receiver):
         self._transfer: int | None = None
         self._epoch = 0
         self._heard_below = 0
-        self._busy_at = -_QUIET_SECONDS
+        # Access points may be about to report what they hold of an earlier run.
+        self._busy_at = time.monotonic()
 
     def all_received(self) -> list[tuple[int, Path]]:
         """The files of every run so far, with their terminals."""
         return list(dict.fromkeys([*self._earlier, *self.received().items()]))
 
     def missing(self) -> dict[int, str]:
-        """Why a file of this run has not arrived, for each that has begun to."""
-        return {t: self._files[t].shortfall() for t in self.incomplete()} | self.failures()
+        """Why a file of this run has not arrived, for each that has begun to or may be lost."""
+        # Terminals that get acknowledgements know for themselves.
+        terminals = range(self._network.terminals if self._transfer is None else 0)
+        unheard = {t: "no packet came" for t in terminals if not self._heard_terminals >> t & 1}
+        short = {t: self._files[t].shortfall() for t in self.incomplete()}
+        return unheard | short | self.failures()
 
     def greet(self, route: bytes, hello: Hello, heard_below: int) -> None:
         """`heard_below` is one past the highest frame that any access point has heard."""
@@ -64,8 +69,9 @@ class remote_receiver(file_receiver):
             self._transfer, self._epoch = hello.transfer, secrets.randbits(64)
             self._busy_at = now
         self._route = route
-        failures = self.failures()
-        lines = tuple(failures.get(t, "") for t in range(self._network.terminals))
+        saved = {t: f"{SAVED}{file.saved_sha256()}" for t, file in self._files.items() if file.path}
+        fates = self.failures() | saved
+        lines = tuple(fates.get(t, "") for t in range(self._network.terminals))
         return Status(Verdict.GO, self._epoch, heard_below, lines)
 
     def _handle(self, message: Any) -> None:

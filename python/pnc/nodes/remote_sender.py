@@ -4,7 +4,7 @@
 import queue
 import secrets
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -14,12 +14,13 @@ from ..backhaul.ports import Caller
 from ..backhaul.pump import Pump
 from ..files import StrPath
 from ..transfer import file_sender
-from .ack_wire import ACK, Hello, Status, Verdict, other_version
+from .ack_wire import ACK, SAVED, Hello, Status, Verdict, other_version
 
 # An access point shows that it missed a frame only by reporting a later one.
 _PROBE_SECONDS = 0.1
 _PROBE_FRAMES = 4
 _LAST_ANSWER_SECONDS = 3.0
+_CONFIRM_SECONDS = 10.0
 _MAX_WAITING_MESSAGES = 256
 
 
@@ -44,7 +45,8 @@ class remote_sender(file_sender):
         self.verdict: Verdict | None = None
         self.restarts = 0
         self.bad_messages = 0
-        self.acknowledged_at = time.monotonic()
+        self.acknowledged_at = self.answered_at = time.monotonic()
+        self._saved: dict[int, str] = {}
         self._network = network
         self._continuous = continuous
         self._transfer = secrets.randbits(64)
@@ -62,11 +64,31 @@ class remote_sender(file_sender):
         self._pump.close(0)
 
     def read_messages(self, patience: float = 0) -> None:
-        """For work(), and for others only before the flowgraph starts."""
+        """For work(), and for others only while the flowgraph is not running."""
         with suppress(queue.Empty):
             self._read(self._inbox.get(patience > 0, patience))
             for _ in range(_MAX_WAITING_MESSAGES):
                 self._read(self._inbox.get_nowait())
+
+    def confirm(self, interrupted: Callable[[], bool]) -> None:
+        """Fails each acknowledged file that the central unit does not say it has saved.
+
+        An acknowledgement alone may be for a packet that an access point held from another run.
+        """
+        give_up_at = time.monotonic() + _CONFIRM_SECONDS
+        while doubtful := [
+            file
+            for terminal, file in enumerate(self._files)
+            if file.acknowledged == file.chunks
+            and not file.failure
+            and self._saved.get(terminal) != file.sha256
+        ]:
+            if interrupted() or time.monotonic() > give_up_at:
+                for file in doubtful:
+                    file.failure = (
+                        "the central unit does not say that it has saved it; send it again"
+                    )
+            self.read_messages(0.05)
 
     def work(self, input_items: Any, output_items: Any) -> int:
         probe_at = time.monotonic() + (0 if self._continuous else _PROBE_SECONDS)
@@ -95,7 +117,7 @@ class remote_sender(file_sender):
             self._refusal = other_version(data) or self._refusal
 
     def _take_status(self, status: Status) -> None:
-        self.verdict = status.verdict
+        self.verdict, self.answered_at = status.verdict, time.monotonic()
         self._refusal = status.lines[0] if status.verdict == Verdict.REFUSED else ""
         if status.verdict != Verdict.GO:
             return
@@ -104,9 +126,11 @@ class remote_sender(file_sender):
             self._start_again()
         self._epoch = status.epoch
         self._skip_to(status.next_frame)
-        for file, reason in zip(self._files, status.lines, strict=False):
-            if reason:
-                file.failure = f"the central unit gave it up: {reason}"
+        for terminal, line in enumerate(status.lines[: len(self._files)]):
+            if line.startswith(SAVED):
+                self._saved[terminal] = line.removeprefix(SAVED)
+            elif line:
+                self._files[terminal].failure = f"the central unit gave it up: {line}"
 
     def _has_room(self) -> bool:
         return self._inbox.qsize() < _MAX_WAITING_MESSAGES

@@ -4,6 +4,7 @@
 Unlike those, these blocks know the end of a stream, an empty message, and survive a bad one.
 """
 
+import re
 import time
 from contextlib import suppress
 from typing import Any
@@ -21,6 +22,8 @@ _WORK_DONE = -1
 
 
 def is_stream(place: str) -> bool:
+    if re.fullmatch(r"(localhost|[\d.]+):(\d+|\*)", place):
+        raise ValueError(f"for a stream, write tcp://{place}; for a file, ./{place}")
     return place.startswith(("tcp://", "ipc://"))
 
 

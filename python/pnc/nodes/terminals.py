@@ -115,12 +115,16 @@ class Terminals(Node):
         elif remote.verdict == Verdict.WAIT:
             self._tell("cpu", "waiting until the air is free of other terminals")
         elif self._started and time.monotonic() - remote.acknowledged_at > _SILENCE_SECONDS:
-            self._tell("cpu", "no acknowledgements: are the central unit and its APs running?")
+            answers = time.monotonic() - remote.answered_at < _SILENCE_SECONDS
+            cause = "no access point hears a frame" if answers else "the central unit is away"
+            self._tell("cpu", f"no acknowledgements: {cause}; still trying")
         elif self._started:
             self._tell("cpu", f"{int(10 * remote.progress()) * 10}% acknowledged")
 
     def _flushed(self) -> bool:
         self._look()
+        if self._remote:
+            self._remote.confirm(lambda: self._interrupted)
         self._ended = True
         return True
 

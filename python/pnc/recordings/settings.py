@@ -53,7 +53,7 @@ class Settings:
             sizes.append(size)
         network = Network(*sizes)
         scheme, seed = keys.get("pnc:scheme"), keys.get("pnc:seed")
-        if not isinstance(scheme, str | None):
+        if scheme is not None and not (isinstance(scheme, str) and scheme.isprintable()):
             raise ValueError(f"pnc:scheme must be a name, not {scheme!r}")
         if isinstance(seed, str) and seed.isdecimal() and len(seed) < 30:
             seed = int(seed)

@@ -45,6 +45,9 @@ class IncomingFile:
             self._data.seek(offset)
         self._position = offset + self._data.write(chunk)
 
+    def saved_sha256(self) -> str | None:
+        return self._header.sha256.hex() if self.path and self._header else None
+
     def shortfall(self) -> str:
         whole = self._chunks if self._header else "an unknown number of"
         return f"only {self._arrived.count(1)} of {whole} packets came"

@@ -33,6 +33,7 @@ class OutgoingFile:
                 size = file.tell()
         except OSError as error:
             raise ValueError(f"cannot send {path}: {error.strerror}") from error
+        self.sha256 = digest.hexdigest()
         self._header = Header(os.fsencode(name), size, digest.digest()).pack()
         self.chunks = layout.chunks(size)
         self.rewind()

@@ -2,6 +2,8 @@
 """The block that turns delivered packets back into files."""
 
 import os
+from functools import reduce
+from operator import or_
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +30,7 @@ class file_receiver(MessageBlock):
         self._files: dict[int, IncomingFile] = {}
         self._failures: dict[int, str] = {}
         self._first_frame = 0
+        self._heard_terminals = 0  # a bit each
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -63,6 +66,7 @@ class file_receiver(MessageBlock):
             )
             return
         finished_below, delivered, packets = delivery
+        self._heard_terminals = reduce(or_, delivered, self._heard_terminals)
         arrived = []
         for terminal in range(self._network.terminals):
             if terminal not in self._failures:
