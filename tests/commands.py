@@ -2,6 +2,7 @@
 """Running `pnc` as users do."""
 
 import json
+import signal
 import subprocess
 import sys
 
@@ -18,3 +19,8 @@ def pnc_json(*arguments, **options):
     done = run_pnc(*arguments, "--json", **options)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
+
+
+def heed_ctrl_c():
+    """For preexec_fn: a shell's background jobs ignore SIGINT, and so do their children."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -17,7 +17,7 @@ from unittest import mock
 import numpy as np
 import pytest
 import zmq
-from commands import PNC
+from commands import PNC, heed_ctrl_c
 from gnuradio import blocks, gr, pnc, zeromq
 from gnuradio.pnc.backhaul import keys
 from gnuradio.pnc.cli import main
@@ -33,7 +33,9 @@ class Process:
         self._out, self._err = folder / f"{name}.out", folder / f"{name}.err"
         with self._out.open("w") as out, self._err.open("w") as err:
             command = [*PNC, *map(str, arguments), "--json"]
-            self.process = subprocess.Popen(command, stdout=out, stderr=err, cwd=folder)
+            self.process = subprocess.Popen(
+                command, stdout=out, stderr=err, cwd=folder, preexec_fn=heed_ctrl_c
+            )
 
     def log(self):
         return self._err.read_text()

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from commands import PNC, pnc_json, run_pnc
+from commands import PNC, heed_ctrl_c, pnc_json, run_pnc
 from gnuradio import pnc
 from gnuradio.pnc.study.checkpoint import open_checkpoint
 from gnuradio.pnc.study.job import EDITION
@@ -57,9 +57,7 @@ def test_intervals_are_clopper_pearson():
 def test_an_interrupted_sweep_resumes_to_the_same_counts(tmp_path, expected, blow):
     out = tmp_path / "out.csv"
     command = ["sweep", *LONG_OPTIONS, "--jobs", "1", "--out", out]
-    with subprocess.Popen(
-        [*PNC, *command], preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
-    ) as process:
+    with subprocess.Popen([*PNC, *command], preexec_fn=heed_ctrl_c) as process:
         wait_for(out.exists)
         process.send_signal(blow)
     assert process.returncode in (130, -signal.SIGKILL)
