@@ -48,15 +48,24 @@ def test_viterbi_finds_the_likeliest_word(vector_target, layer_bits, count):
         assert correlation(word, row) == reference.best_metrics(row, layer_bits)[0]
 
 
-def test_viterbi_metrics_do_not_overflow(vector_target):
+@pytest.mark.parametrize("level", [1, 3, 127])
+def test_a_word_decodes_alike_alone_and_in_a_batch(vector_target, level):
+    """Small levels make many ties."""
+    network = pnc.Network(layer_bits=200)
+    soft = pad(np.random.default_rng(level).integers(-level, level + 1, (32, network.symbols)))
+    code = _native.Code(network)
+    alone = [code.decode(network, row[None])[0] for row in soft]
+    assert np.array_equal(alone, code.decode(network, soft))
+
+
+@pytest.mark.parametrize("copies", [1, 32])
+def test_viterbi_metrics_do_not_overflow(vector_target, copies):
     network = pnc.Network(layer_bits=2048)
     rng = np.random.default_rng(1)
     clean = 127 * (1 - 2 * reference.encode(rng.bytes(256)))
-    soft = np.stack(
-        [clean, rng.choice([-127, 127], network.symbols), np.full(network.symbols, -127)]
-    )
-    for word, row in zip(_native.Code(network).decode(network, pad(soft)), soft, strict=True):
-        assert correlation(word, row) == reference.best_metrics(row, 2048)[0]
+    for soft in (clean, rng.choice([-127, 127], network.symbols), np.full(network.symbols, -127)):
+        word = _native.Code(network).decode(network, pad([soft] * copies))[-1]
+        assert correlation(word, soft) == reference.best_metrics(soft, 2048)[0]
 
 
 def test_viterbi_agrees_with_gnu_radio():

@@ -41,9 +41,9 @@ void place_points(const log_map_plan& plan, std::span<label> positions)
 }
 
 /// Turns distances into likelihoods, 2^(least - distance) to 8e-5 relative and a common factor,
-/// and sums them `run` at a time, in place. They stop at 2^-110, so that none turns denormal.
+/// and sums them `run` at a time. They stop at 2^-110, so that none turns denormal.
 template <std::size_t run>
-HWY_INLINE void sum_likelihoods(floats least, std::size_t points, floats* values)
+HWY_INLINE void sum_likelihoods(floats least, std::size_t points, floats* values, floats* sums)
 {
     if (HWY_UNLIKELY(!hn::AllTrue(float_tag(), hn::Lt(hn::Abs(least), splat(65536))))) {
         for (std::size_t i = 0; i < points; ++i) {
@@ -67,7 +67,7 @@ HWY_INLINE void sum_likelihoods(floats least, std::size_t points, floats* values
                 hn::BitCast(float_tag(), hn::ShiftLeft<23>(hn::BitCast(int_tag(), rounded)));
             sum = i == 0 ? hn::Mul(p, power) : hn::MulAdd(p, power, sum);
         }
-        values[first / run] = sum;
+        sums[first / run] = sum;
     }
 }
 
@@ -104,7 +104,9 @@ HWY_INLINE void fold(floats* p, int bits, int wanted, floats* HWY_RESTRICT sides
     }
 }
 
-/// The stages after the distances, for `count` vectors from symbol `t` on.
+/// The stages after the distances, for `count` vectors from symbol `t` on. With few points the
+/// loops cost as much as the sums, so their lengths can be fixed; 0 takes them from the plan.
+template <int fixed_bits = 0, int fixed_wanted = 0>
 HWY_NOINLINE void marginalise(const log_map_plan& plan,
                               std::size_t count,
                               floats* distances,
@@ -114,24 +116,25 @@ HWY_NOINLINE void marginalise(const log_map_plan& plan,
                               std::size_t row_length,
                               float* llrs)
 {
-    const std::size_t points = std::size_t(1) << plan.free_count;
-    const int wanted = plan.wanted_count;
-    const int summed_bits = std::min(plan.free_count - wanted, 2);
+    const int bits = fixed_bits > 0 ? fixed_bits : plan.free_count;
+    const int wanted = fixed_bits > 0 ? fixed_wanted : plan.wanted_count;
+    const std::size_t points = std::size_t(1) << bits;
+    const int summed_bits = std::min(bits - wanted, 2);
     floats usable[longest_tile];
     for (std::size_t v = 0; v < count; ++v) {
         floats* values = distances + v * points;
+        floats registers[1 << fixed_bits];
+        floats* sums = fixed_bits > 0 ? registers : values;
         // False for NaN too, which Min may or may not have passed on.
         usable[v] = hn::VecFromMask(float_tag(), hn::Lt(hn::Abs(values[0]), splat(too_far)));
         if (summed_bits == 2) {
-            sum_likelihoods<4>(least[v], points, values);
+            sum_likelihoods<4>(least[v], points, values, sums);
         } else if (summed_bits == 1) {
-            sum_likelihoods<2>(least[v], points, values);
+            sum_likelihoods<2>(least[v], points, values, sums);
         } else {
-            sum_likelihoods<1>(least[v], points, values);
+            sum_likelihoods<1>(least[v], points, values, sums);
         }
-    }
-    for (std::size_t v = 0; v < count; ++v) {
-        fold(distances + v * points, plan.free_count - summed_bits, wanted, sides + 2 * wanted * v);
+        fold(sums, bits - summed_bits, wanted, sides + 2 * wanted * v);
     }
     for (int i = 0; i < wanted; ++i) {
         const std::uint8_t* known_bits = plan.wanted[i].known_bits;
@@ -145,6 +148,18 @@ HWY_NOINLINE void marginalise(const log_map_plan& plan,
             hn::StoreU(hn::And(usable[v], llr), float_tag(), llrs + i * row_length + at);
         }
     }
+}
+
+auto marginaliser_for(const log_map_plan& plan)
+{
+    static constexpr decltype(&marginalise<>) fixed[4][4] = {
+        { marginalise<1, 1> },
+        { marginalise<2, 1>, marginalise<2, 2> },
+        { marginalise<3, 1>, marginalise<3, 2>, marginalise<3, 3> },
+        { marginalise<4, 1>, marginalise<4, 2>, marginalise<4, 3>, marginalise<4, 4> }
+    };
+    return plan.free_count <= 4 ? fixed[plan.free_count - 1][plan.wanted_count - 1]
+                                : &marginalise<>;
 }
 
 template <class Distances>
@@ -161,12 +176,13 @@ HWY_NOINLINE void evaluate_with(point_set set, std::size_t symbols, float* llrs,
     set.positions = positions;
 
     Distances measurer(set, distances + for_tile);
+    const auto finish = marginaliser_for(set.plan);
     for (std::size_t t = 0; t < symbols; t += tile * float_lanes) {
         const std::size_t count = std::min(tile, (symbols - t + float_lanes - 1) / float_lanes);
         for (std::size_t v = 0; v < count; ++v) {
             least[v] = measurer.measure(t + v * float_lanes, distances + v * set.points);
         }
-        marginalise(set.plan, count, distances, least, least + tile, t, padded(symbols), llrs);
+        finish(set.plan, count, distances, least, least + tile, t, padded(symbols), llrs);
     }
 }
 

@@ -4,6 +4,7 @@
 // Metrics differ by at most 9 * 254 and grow by 5 * 127 between normalisations, which fits.
 #include "kernels/viterbi.h"
 #include "algebra/require.h"
+#include "kernels/lone_viterbi.h"
 
 #include <algorithm>
 
@@ -198,13 +199,11 @@ HWY_INLINE metrics step_back(metrics inputs, const metrics* survivors)
                   hn::And(tags, hn::Set(d, 7)));
 }
 
-} // namespace
-
-void decode_words(const soft_bit* soft,
-                  std::size_t count,
-                  std::size_t word_bytes,
-                  std::uint8_t* out,
-                  scratch& memory)
+void decode_side_by_side(const soft_bit* soft,
+                         std::size_t count,
+                         std::size_t word_bytes,
+                         std::uint8_t* out,
+                         scratch& memory)
 {
     const std::size_t steps = 8 * word_bytes + tail_bits;
     const std::size_t opening = 4 + (steps - 4) % 3;
@@ -235,6 +234,25 @@ void decode_words(const soft_bit* soft,
                 out[(first + lane) * word_bytes + byte] = std::uint8_t(bytes[lane]);
             }
         }
+    }
+}
+
+} // namespace
+
+void decode_words(const soft_bit* soft,
+                  std::size_t count,
+                  std::size_t word_bytes,
+                  std::uint8_t* out,
+                  scratch& memory)
+{
+    // A few words are decoded sooner one by one than in a vector of mostly idle lanes.
+    const std::size_t length = padded(coded_before(8 * word_bytes + tail_bits));
+    const std::size_t together = count % lanes <= lanes / 3 ? count - count % lanes : count;
+    if (together > 0) {
+        decode_side_by_side(soft, together, word_bytes, out, memory);
+    }
+    for (std::size_t word = together; word < count; ++word) {
+        lone_viterbi(soft + word * length, word_bytes, out + word * word_bytes, memory);
     }
 }
 

@@ -40,10 +40,35 @@ std::uint64_t scrambler_state(std::uint64_t frame, int layer)
     return mix(16 * frame + layer + 1);
 }
 
+/// crc_steps[k][b] is the CRC of byte b followed by k zeros.
+constexpr auto crc_steps = [] {
+    std::array<std::array<std::uint32_t, 256>, 4> steps{};
+    for (std::uint32_t byte = 0; byte < 256; ++byte) {
+        std::uint32_t crc = byte;
+        for (int bit = 0; bit < 32; ++bit) {
+            crc = (crc >> 1) ^ (crc_polynomial * (crc & 1U));
+            steps[bit / 8][byte] = crc;
+        }
+    }
+    return steps;
+}();
+
 /// CRC-32 without its initial and final inversions, which would make it affine.
 std::uint32_t linear_crc(std::span<const std::uint8_t> data)
 {
-    return ~std::uint32_t(crc32_z(0xFFFFFFFFU, data.data(), data.size()));
+    if (data.size() > 128 || data.size() % 4 != 0) {
+        return ~std::uint32_t(crc32_z(0xFFFFFFFFU, data.data(), data.size()));
+    }
+    // zlib takes short words a byte at a time, which costs a sweep 4%.
+    std::uint32_t crc = 0;
+    for (std::size_t i = 0; i < data.size(); i += 4) {
+        std::uint32_t block = 0;
+        std::memcpy(&block, &data[i], 4);
+        block ^= crc;
+        crc = crc_steps[3][block & 255] ^ crc_steps[2][(block >> 8) & 255] ^
+              crc_steps[1][(block >> 16) & 255] ^ crc_steps[0][block >> 24];
+    }
+    return crc;
 }
 
 } // namespace

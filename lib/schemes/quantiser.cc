@@ -129,11 +129,14 @@ std::vector<observation> forwarded_samples(const network& net, const cpu_frame& 
             continue;
         }
         const soft_values& values = *ap.reply->values;
-        std::vector<sample> samples(padded(net.symbols()));
-        const std::span parts(reinterpret_cast<float*>(samples.data()), 2 * net.symbols());
+        std::vector<sample> samples;
+        samples.reserve(padded(net.symbols()));
         if (values.bits == 32) {
-            std::memcpy(parts.data(), values.packed.data(), parts.size_bytes());
+            const auto* first = reinterpret_cast<const sample*>(values.packed.data());
+            samples.assign(first, first + net.symbols());
         } else {
+            samples.resize(net.symbols());
+            const std::span parts(reinterpret_cast<float*>(samples.data()), 2 * net.symbols());
             add_levels(values, parts.size(), parts.size(), parts);
         }
         link_state link = *ap.reply->link;

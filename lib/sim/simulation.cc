@@ -23,7 +23,8 @@ public:
           d_qam(net),
           d_channel(std::move(channel)),
           d_noise(noise_variance(snr_db)),
-          d_seed(seed)
+          d_seed(seed),
+          d_samples(padded(net.symbols()))
     {
         d_channel->check_fits(net);
     }
@@ -36,14 +37,9 @@ public:
         const std::size_t terminals = d_net.terminals();
         for (int ap = 0; ap < d_net.aps(); ++ap) {
             const auto gains = std::span(d_matrix).subspan(ap * terminals, terminals);
-            std::vector<sample> samples(padded(d_net.symbols()));
-            superimpose_with_noise(d_seed, frame, ap, sent, gains, d_noise, samples);
-            heard[ap].push_back({ frame,
-                                  { d_net,
-                                    d_qam,
-                                    { d_noise, { gains.begin(), gains.end() }, {} },
-                                    std::move(samples) },
-                                  {} });
+            superimpose_with_noise(d_seed, frame, ap, sent, gains, d_noise, d_samples);
+            link_state link{ d_noise, { gains.begin(), gains.end() }, {} };
+            heard[ap].push_back({ frame, { d_net, d_qam, std::move(link), d_samples }, {} });
         }
     }
 
@@ -54,6 +50,7 @@ private:
     float d_noise;
     std::uint64_t d_seed;
     std::vector<sample> d_matrix;
+    std::vector<sample> d_samples; // stays in cache while it is summed up
 };
 
 /// Passes messages to and fro until none is left. Returns the number of wrong packets.
