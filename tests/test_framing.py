@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import functools
+import zlib
 
 import numpy as np
 import pytest
@@ -34,6 +35,13 @@ def test_a_word_passes_only_as_its_own_equation(frame, equation, other, data):
 @pytest.mark.parametrize("frame", [0, 1, 2**40])
 def test_the_zero_word_passes_as_no_equation(frame):
     assert not any(_native.word_is_valid(frame, g, bytes(32)) for g in range(1, 4096))
+
+
+@pytest.mark.parametrize("length", [4, 5, 28, 128, 132])
+def test_the_check_is_crc_32_under_a_mask(length):
+    words = [_native.make_word(3, 1, bytes([fill]) * length) for fill in range(256)]
+    masks = {zlib.crc32(word[:-4]) ^ int.from_bytes(word[-4:], "little") for word in words}
+    assert len(masks) == 1
 
 
 def test_every_flipped_bit_is_caught():

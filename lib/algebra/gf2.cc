@@ -16,10 +16,9 @@ bool equation_span::insert(equation g)
     const unsigned pivot = std::bit_floor(fresh.remainder);
     for (unsigned rest = d_pivots; rest != 0; rest &= rest - 1) {
         auto& row = d_rows[std::countr_zero(rest)];
-        if ((row.remainder & pivot) != 0) {
-            row.remainder ^= fresh.remainder;
-            row.members ^= fresh.members;
-        }
+        const unsigned hit = (row.remainder & pivot) != 0 ? ~0U : 0; // a branch would mispredict
+        row.remainder ^= fresh.remainder & hit;
+        row.members ^= fresh.members & hit;
     }
     d_rows[std::countr_zero(pivot)] = fresh;
     d_pivots |= pivot;

@@ -40,8 +40,7 @@ void frame_collector::open(std::span<const tag_t> tags, haul& out)
         d_end = d_number + 1;
     } else {
         d_open = true;
-        d_samples.clear();
-        d_samples.reserve(padded(d_net.symbols()));
+        d_filled = 0;
     }
 }
 
@@ -62,15 +61,13 @@ frame_collector::haul frame_collector::read(std::span<const sample> items,
         }
         std::size_t count = (next == tags.end() ? items.size() : next->offset - offset) - out.items;
         if (d_open) {
-            count = std::min(count, d_net.symbols() - d_samples.size());
-            d_samples.insert(d_samples.end(), &items[out.items], &items[out.items] + count);
+            count = std::min(count, d_net.symbols() - d_filled);
+            std::copy_n(&items[out.items], count, &d_samples[d_filled]);
+            d_filled += count;
         }
         out.items += count;
-        if (d_open && d_samples.size() == d_net.symbols()) {
-            out.frames.push_back(
-                { d_number,
-                  { d_net, d_qam, std::move(d_link), std::exchange(d_samples, {}) },
-                  {} });
+        if (d_open && d_filled == d_net.symbols()) {
+            out.frames.push_back({ d_number, { d_net, d_qam, std::move(d_link), d_samples }, {} });
             d_end = d_number + 1;
             d_open = false;
         }

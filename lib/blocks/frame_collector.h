@@ -36,7 +36,8 @@ private:
     std::uint64_t d_number = 0;
     std::uint64_t d_end = 0;
     link_state d_link;
-    std::vector<sample> d_samples;
+    std::vector<sample> d_samples = std::vector<sample>(d_net.symbols());
+    std::size_t d_filled = 0;
 };
 
 } // namespace gr::pnc

@@ -14,27 +14,59 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::pnc::HWY_NAMESPACE {
 namespace {
 
-template <int round>
-HWY_INLINE void threefry_rounds(words (&x)[4], const std::uint32_t (&key)[5])
+/// Several blocks side by side, since one alone is a chain of latencies.
+template <int round, std::size_t blocks>
+HWY_INLINE void threefry_rounds(words (&state)[blocks][4], const std::uint32_t (&key)[5])
 {
     constexpr int rotations[8][2] = { { 10, 26 }, { 11, 21 }, { 13, 27 }, { 23, 5 },
                                       { 6, 20 },  { 17, 11 }, { 25, 10 }, { 18, 20 } };
-    if constexpr (round % 4 == 0) {
-        constexpr std::uint32_t injection = round / 4;
+#pragma GCC unroll 2
+    for (std::size_t block = 0; block < blocks; ++block) {
+        words* x = state[block];
+        if constexpr (round % 4 == 0) {
+            constexpr std::uint32_t injection = round / 4;
 #pragma GCC unroll 4
-        for (std::uint32_t i = 0; i < 4; ++i) {
-            x[i] = hn::Add(
-                x[i], hn::Set(word_tag(), key[(injection + i) % 5] + (i == 3 ? injection : 0)));
+            for (std::uint32_t i = 0; i < 4; ++i) {
+                x[i] = hn::Add(
+                    x[i], hn::Set(word_tag(), key[(injection + i) % 5] + (i == 3 ? injection : 0)));
+            }
         }
+        constexpr int a = round % 2 == 0 ? 1 : 3;
+        constexpr int b = 4 - a;
+        x[0] = hn::Add(x[0], x[a]);
+        x[a] = hn::Xor(hn::RotateRight<32 - rotations[round % 8][0]>(x[a]), x[0]);
+        x[2] = hn::Add(x[2], x[b]);
+        x[b] = hn::Xor(hn::RotateRight<32 - rotations[round % 8][1]>(x[b]), x[2]);
     }
-    constexpr int a = round % 2 == 0 ? 1 : 3;
-    constexpr int b = 4 - a;
-    x[0] = hn::Add(x[0], x[a]);
-    x[a] = hn::Xor(hn::RotateRight<32 - rotations[round % 8][0]>(x[a]), x[0]);
-    x[2] = hn::Add(x[2], x[b]);
-    x[b] = hn::Xor(hn::RotateRight<32 - rotations[round % 8][1]>(x[b]), x[2]);
     if constexpr (round < 12) {
-        threefry_rounds<round + 1>(x, key);
+        threefry_rounds<round + 1>(state, key);
+    }
+}
+
+/// Counter 16 b + j gives samples 32 b + j and 32 b + 16 + j, whatever the vector length.
+template <std::size_t blocks>
+HWY_INLINE void
+random_words(const std::uint32_t (&key)[5], std::uint32_t role, std::size_t first, float* out)
+{
+    const word_tag d;
+    words x[blocks][4];
+#pragma GCC unroll 2
+    for (std::size_t block = 0; block < blocks; ++block) {
+        x[block][0] =
+            hn::Add(hn::Iota(d, 0), hn::Set(d, std::uint32_t(first + block * float_lanes)));
+        x[block][1] = hn::Set(d, role);
+        x[block][2] = x[block][3] = hn::Zero(d);
+    }
+    threefry_rounds<0>(x, key);
+#pragma GCC unroll 2
+    for (std::size_t block = 0; block < blocks; ++block) {
+        const std::size_t counter = first + block * float_lanes;
+        float* at = out + 2 * (counter + counter / 16 * 16);
+#pragma GCC unroll 4
+        for (std::size_t i = 0; i < 4; ++i) {
+            hn::StoreU(hn::BitCast(float_tag(), x[block][i]), float_tag(),
+                       at + i / 2 * 32 + i % 2 * float_lanes);
+        }
     }
 }
 
@@ -83,17 +115,12 @@ void fill_noise(const random_key& name, float variance, float* out, std::size_t 
                              std::uint32_t(name.frame), std::uint32_t(name.frame >> 32), 0 };
     key[4] = 0x1BD11BDAU ^ key[0] ^ key[1] ^ key[2] ^ key[3];
     const word_tag d;
-    // Counter 16 b + j gives samples 32 b + j and 32 b + 16 + j, whatever the vector length.
-    for (std::size_t counter = 0; counter < count / 2; counter += float_lanes) {
-        words x[4] = { hn::Iota(d, std::uint32_t(counter)), hn::Set(d, name.role), hn::Zero(d),
-                       hn::Zero(d) };
-        threefry_rounds<0>(x, key);
-        float* at = out + 2 * (counter + counter / 16 * 16);
-#pragma GCC unroll 4
-        for (std::size_t i = 0; i < 4; ++i) {
-            hn::StoreU(hn::BitCast(float_tag(), x[i]), float_tag(),
-                       at + i / 2 * 32 + i % 2 * float_lanes);
-        }
+    std::size_t counter = 0;
+    for (; counter + float_lanes < count / 2; counter += 2 * float_lanes) {
+        random_words<2>(key, name.role, counter, out);
+    }
+    if (counter < count / 2) {
+        random_words<1>(key, name.role, counter, out);
     }
     // In a loop of its own, several of these long chains of latencies overlap.
     for (float* at = out; at < out + 2 * count; at += 2 * float_lanes) {

@@ -47,9 +47,7 @@ public:
             for (received_frame& found : d_receiver.frames()) {
                 if (found.number == frame) {
                     heard[ap].push_back(
-                        { frame,
-                          { d_net, d_qam, std::move(found.link), std::move(found.symbols) },
-                          {} });
+                        { frame, { d_net, d_qam, std::move(found.link), found.symbols }, {} });
                 }
             }
             d_receiver.frames().clear();
@@ -97,8 +95,7 @@ public:
                 }
             }
             link_state link{ d_noise, { gains.begin(), gains.end() }, {} };
-            heard[ap].push_back(
-                { frame, { d_net, d_qam, std::move(link), std::move(samples) }, {} });
+            heard[ap].push_back({ frame, { d_net, d_qam, std::move(link), samples }, {} });
         }
     }
 

@@ -70,13 +70,16 @@ float link_state::metric_scale(const network& net) const
 observation::observation(const network& net,
                          const constellation& qam,
                          link_state link,
-                         std::vector<sample> samples)
-    : d_link(std::move(link)), d_samples(std::move(samples))
+                         std::span<const sample> samples)
+    : d_link(std::move(link))
 {
     require(d_link.is_valid(net), "the channel state has the wrong size or is not finite");
-    require(d_samples.size() >= net.symbols(), "a frame has ", net.symbols(), " samples, not ",
-            d_samples.size());
-    d_samples.resize(padded(net.symbols()));
+    require(samples.size() >= net.symbols(), "a frame has ", net.symbols(), " samples, not ",
+            samples.size());
+    const auto* parts = reinterpret_cast<const float*>(samples.data());
+    d_parts.reserve(2 * padded(net.symbols()));
+    d_parts.assign(parts, parts + 2 * net.symbols());
+    d_parts.resize(2 * padded(net.symbols()));
     d_scale = d_link.metric_scale(net);
     const std::size_t tones = d_link.tones(net);
     const bool constant = tones == 1 && d_link.drift.empty();

@@ -37,19 +37,22 @@ public:
     observation(const network& net,
                 const constellation& qam,
                 link_state link,
-                std::vector<sample> samples);
+                std::span<const sample> samples);
 
     const link_state& link() const { return d_link; }
     /// A padded row.
-    std::span<const sample> samples() const { return d_samples; }
+    std::span<const sample> samples() const
+    {
+        return { reinterpret_cast<const sample*>(d_parts.data()), d_parts.size() / 2 };
+    }
     antenna_view view() const
     {
-        return { d_samples.data(), d_coefficients.data(), d_row_length, d_scale };
+        return { samples().data(), d_coefficients.data(), d_row_length, d_scale };
     }
 
 private:
     link_state d_link;
-    std::vector<sample> d_samples;
+    std::vector<float> d_parts; // a vector of complex numbers would be copied one at a time
     std::vector<float> d_coefficients;
     std::size_t d_row_length = 1;
     float d_scale = 0;

@@ -129,19 +129,16 @@ std::vector<observation> forwarded_samples(const network& net, const cpu_frame& 
             continue;
         }
         const soft_values& values = *ap.reply->values;
-        std::vector<sample> samples;
-        samples.reserve(padded(net.symbols()));
-        if (values.bits == 32) {
-            const auto* first = reinterpret_cast<const sample*>(values.packed.data());
-            samples.assign(first, first + net.symbols());
-        } else {
-            samples.resize(net.symbols());
-            const std::span parts(reinterpret_cast<float*>(samples.data()), 2 * net.symbols());
+        const auto* samples = reinterpret_cast<const sample*>(values.packed.data());
+        std::vector<float> parts;
+        if (values.bits != 32) {
+            parts.resize(2 * net.symbols());
             add_levels(values, parts.size(), parts.size(), parts);
+            samples = reinterpret_cast<const sample*>(parts.data());
         }
         link_state link = *ap.reply->link;
         link.noise = std::min(link.noise + values.distortion, 9e29F);
-        antennas.emplace_back(net, qam, std::move(link), std::move(samples));
+        antennas.emplace_back(net, qam, std::move(link), std::span(samples, net.symbols()));
     }
     return antennas;
 }
