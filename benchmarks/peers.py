@@ -3,7 +3,6 @@
 
 import subprocess
 import tempfile
-import time
 from functools import partial
 from pathlib import Path
 
@@ -17,25 +16,17 @@ def _goal(with_avx512: float, otherwise: float) -> float:
     return with_avx512 if _native.vector_targets()[0].startswith("AVX3") else otherwise
 
 
-def _cc_decoder_seconds(symbols: np.ndarray, words: int) -> float:
-    """In a flowgraph, less the time of the same flowgraph without it."""
-
-    def run(decode: bool) -> float:
-        graph = gr.top_block()
-        source = blocks.vector_source_b(symbols.tolist(), True)
-        head = blocks.head(1, words * 524)
-        chain = [source, head, blocks.null_sink(1)]
-        if decode:
-            code = fec.cc_decoder.make(256, 7, 2, [109, 79], 0, 0, fec.CC_TERMINATED)
-            chain.insert(2, fec.decoder(code, 1, 1))
-        for block in chain[:-1]:
-            block.set_min_output_buffer(0, 1 << 20)
-        graph.connect(*chain)
-        started = time.process_time()
-        graph.run()
-        return time.process_time() - started
-
-    return (min(run(True) for _ in range(4)) - min(run(False) for _ in range(4))) / words
+def _stock_flowgraph(symbols: list[int], words: int, decode: bool) -> None:
+    graph = gr.top_block()
+    head = blocks.head(1, words * 524)
+    chain = [blocks.vector_source_b(symbols, True), head, blocks.null_sink(1)]
+    if decode:
+        code = fec.cc_decoder.make(256, 7, 2, [109, 79], 0, 0, fec.CC_TERMINATED)
+        chain.insert(2, fec.decoder(code, 1, 1))
+    for block in chain[:-1]:
+        block.set_min_output_buffer(0, 1 << 20)
+    graph.connect(*chain)
+    graph.run()
 
 
 def viterbi() -> None:
@@ -46,8 +37,12 @@ def viterbi() -> None:
     soft = np.clip(30 * (signs + 0.5 * rng.normal(size=signs.shape)), -127, 127).astype(np.int8)
     symbols = np.full((words, 524), 128)
     symbols[:, np.arange(524) % 4 != 3] -= soft[:, :393]
-    ours = best_seconds(partial(code.decode, network, soft))[0] / words
-    theirs = _cc_decoder_seconds(symbols.ravel(), 60_000)
+    ours, with_decoder, without = best_seconds(
+        partial(code.decode, network, soft),
+        *(partial(_stock_flowgraph, symbols.ravel().tolist(), 30_000, on) for on in (True, False)),
+        rounds=20,
+    )
+    ours, theirs = ours / words, (with_decoder - without) / 30_000
     row(
         "Viterbi, 256-bit words",
         f"{256e-6 / ours:.0f} Mbit/s",
@@ -65,6 +60,13 @@ def _numpy_llrs(parts: np.ndarray, weights: np.ndarray, sides: np.ndarray, block
         np.maximum(metrics, -80, out=metrics)  # denormals would slow NumPy down
         sums = sides @ np.exp(metrics, out=metrics)
         np.log(sums[:half] / sums[half:])
+
+
+def _plain_numpy_llrs(samples: np.ndarray, points: np.ndarray, sides: np.ndarray) -> None:
+    """As it is usually written, also in single precision. Both are scaled to unit noise."""
+    metrics = -(abs(samples - points[:, None]) ** 2)
+    sums = sides @ np.exp(np.maximum(metrics - metrics.max(0), -80))
+    np.log(sums[: len(sides) // 2] / sums[len(sides) // 2 :])
 
 
 def log_map() -> None:
@@ -87,44 +89,47 @@ def log_map() -> None:
         weights = (
             np.stack([2 * points.real, 2 * points.imag, -(abs(points) ** 2)], 1) / noise
         ).astype(np.float32)
-        ours, *theirs = best_seconds(
+        scaled = [(values / noise**0.5).astype(np.complex64) for values in (samples, points)]
+        ours, plain, *tuned = best_seconds(
             partial(_native.Demapper(network).llrs, network, seen, wanted, []),
+            partial(_plain_numpy_llrs, *scaled, sides),
             *(partial(_numpy_llrs, parts, weights, sides, block) for block in (512, 2048, 8192)),
+            rounds=30,
+            least=0.02,
         )
-        ratio = min(theirs) / ours
+        millions = network.symbols / 1e6
         row(
             f"log-MAP, {points.size} points, {len(wanted)} equations",
-            f"{network.symbols / ours / 1e6:.1f} Msymbols/s",
-            f"{ratio:.1f}x NumPy ({network.symbols / min(theirs) / 1e6:.2f})",
-            verdict(ratio, _goal(15, 8)),
+            f"{millions / ours:.1f} Msymbols/s",
+            f"{min(tuned) / ours:.1f}x tuned NumPy ({millions / min(tuned):.2f})",
+            verdict(min(tuned) / ours, _goal(15, 8)),
         )
+        row("", "", f"{plain / ours:.0f}x plain NumPy ({millions / plain:.2f})")
 
 
-def _itpp_rate() -> tuple[float, float] | None:
-    """Frames a second, and the outage as a check that it is the same chain."""
-    with tempfile.TemporaryDirectory() as folder:
-        program, frames = Path(folder, "chain"), 1500
-        source = Path(__file__).with_name("itpp_chain.cc")
-        build = ["c++", "-O3", "-DNDEBUG", "-march=native", source, "-o", program, "-litpp"]
-        if subprocess.run(build, capture_output=True).returncode:
-            return None
-        runs = [subprocess.check_output([program, "15", str(frames)]).split() for _ in range(3)]
-    return frames / min(float(seconds) for _, seconds in runs), int(runs[0][0]) / frames
+def _itpp_run(program: Path, frames: int) -> tuple[float, float]:
+    """The outage, as a check that it is the same chain, and the frames a second."""
+    outages, seconds = subprocess.check_output([program, "15", str(frames)]).split()
+    return int(outages) / frames, frames / float(seconds)
 
 
 def chain() -> None:
-    peer = _itpp_rate()
-    if peer:
-        row("IT++, comp-ideal, 2x2 4QAM, 15 dB", f"{peer[0]:.0f} frames/s", f"outage {peer[1]:.4f}")
-    else:
-        print("IT++ is not installed; for its figures: ./run --install libitpp-dev")
-    frames = 32768
-    for scheme, goal in (
-        ("comp-ideal", _goal(100, 60)),
-        ("bmas", _goal(50, 30)),
-        ("successive", _goal(50, 30)),
-    ):
-        job = partial(pnc.sweep, pnc.Network(), scheme, 15, frames=frames, jobs=1)
-        rate = frames / best_seconds(job, rounds=3)[0]
-        beside = (f"{rate / peer[0]:.0f}x IT++", verdict(rate / peer[0], goal)) if peer else ()
+    goals = {"comp-ideal": _goal(100, 60), "bmas": _goal(50, 30), "successive": _goal(50, 30)}
+    frames, rates, peer = 8192, np.zeros(len(goals)), 0.0
+    jobs = [partial(pnc.sweep, pnc.Network(), name, 15, frames=frames, jobs=1) for name in goals]
+    with tempfile.TemporaryDirectory() as folder:
+        program, source = Path(folder, "chain"), Path(__file__).with_name("itpp_chain.cc")
+        build = ["c++", "-O3", "-DNDEBUG", "-march=native", source, "-o", program, "-litpp"]
+        has_peer = subprocess.run(build, capture_output=True).returncode == 0
+        # In turns of like length, since a shared processor's speed drifts.
+        for _ in range(40):
+            rates = np.maximum(rates, frames / np.array(best_seconds(*jobs, rounds=1)))
+            peer = max(peer, _itpp_run(program, 120)[1]) if has_peer else 0
+        if has_peer:
+            outage = f"outage {_itpp_run(program, 3000)[0]:.4f}"
+            row("IT++, comp-ideal, 2x2 4QAM, 15 dB", f"{peer:.0f} frames/s", outage)
+        else:
+            print("IT++ is not installed; for its figures: ./run --install libitpp-dev")
+    for (scheme, goal), rate in zip(goals.items(), rates, strict=True):
+        beside = (f"{rate / peer:.0f}x IT++", verdict(rate / peer, goal)) if peer else ()
         row(f"pnc sweep, {scheme}, 2x2 4QAM, 15 dB", f"{rate:.0f} frames/s", *beside)
