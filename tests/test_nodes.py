@@ -364,3 +364,11 @@ def test_usrp_terminals_share_one_stream_that_starts_at_one_time(uhd):
 def test_a_radio_that_rounds_the_sample_rate_is_refused(uhd):
     with pytest.raises(ValueError, match="gives 2000000 samples a second, not 2100000"):
         Radio(place="uhd", frequency=2.4e9, sample_rate=2.1e6).source()
+
+
+def test_a_central_unit_with_another_seed_says_so(trial):
+    trial.start("mt", "--frames", 50, "--simulate", "--sink", "ap.cf32").result()
+    cpu = trial.cpu("--seed", 2)
+    for index in range(2):
+        trial.ap(index, source=f"ap{index}.cf32")
+    assert "--seed" in cpu.result(1)["error"]

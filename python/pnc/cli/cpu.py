@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
             f"{scheme.name}: {output.describe(scheme.network)}",
             *output.summary_lines(scheme.network, result),
             *(
-                f"AP {index:<7}{ap['frames']} frames in time, left out {ap['absences']} times"
+                f"AP {index:<7}{ap['frames']} frames in time, absences: {ap['absences']}"
                 for index, ap in enumerate(result["access_points"])
             ),
             f"refused   {result['bad_messages']} messages, "

@@ -74,8 +74,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_seed(parser)
     options.add_snr(parser)
     options.add_channel(parser)
-    add_waveform(parser)
-    parser.set_defaults(waveform="ofdm", snr=None, k_factor=None)
+    add_waveform(parser, only_ofdm=True)
+    parser.set_defaults(snr=None, k_factor=None)
     node_options.add_radio(parser).add_argument(
         "--amplitude",
         type=float,

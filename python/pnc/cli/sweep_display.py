@@ -18,15 +18,15 @@ _SECONDS_BETWEEN_LINES = 5.0
 def table_lines(points: Iterable[Point]) -> list[str]:
     points = list(points)
     width = max([6, *(len(point.scheme) for point in points)])
-    heading = "  SNR Eb/N0    frames outages   outage      95% interval payload total"
+    heading = "  SNR Eb/N0    frames outages   outage         95% interval payload total"
     lines = [f"{'scheme':<{width}} {heading}"]
     for p in points:
         rate = f"{p.outage:.2e}" if p.outages else "0"
-        span = f"{p.ci_low:.2e}-{p.ci_high:.2e}" if p.outages else f"below {p.ci_high:.2e}"
+        span = f"{p.ci_low:.2e} to {p.ci_high:.2e}" if p.outages else f"below {p.ci_high:.2e}"
         notes = f"  {p.undetected_errors} UNDETECTED ERRORS" if p.undetected_errors else ""
         lines.append(
             f"{p.scheme:<{width}} {p.snr_db:5g} {p.ebn0_db:5.1f} {p.frames:9} {p.outages:7} "
-            f"{rate:>8} {span:>17} {p.backhaul_payload:7.3f} {p.backhaul_total:5.2f}"
+            f"{rate:>8} {span:>20} {p.backhaul_payload:7.3f} {p.backhaul_total:5.2f}"
             f"{notes}{'' if p.complete else ' ...'}"
         )
     return lines

@@ -49,9 +49,10 @@ def run(args: argparse.Namespace) -> int:
 
 def _describe(table: Table, activity: float, unresolvable: list[str]) -> None:
     counts = table.summary()
+    classes = "class" if counts["clash_classes"] == 1 else "classes"
     print(
         f"{modulation(table.qam)}: {counts['finite_states']} singular fade states in "
-        f"{counts['clash_classes']} clash classes, besides zero and infinity\n"
+        f"{counts['clash_classes']} clash {classes}, besides zero and infinity\n"
         f"{counts['matrices']} mapping matrices; "
         f"these states cover {activity:.1%} of Rayleigh channels"
     )

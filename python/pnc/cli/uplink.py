@@ -133,7 +133,7 @@ def _show(args: argparse.Namespace, scheme: Scheme, result: dict[str, Any]) -> N
     known = {key: value for key, value in result.items() if value is not None}
     print(*output.summary_lines(network, known), sep="\n")
     for ap, heard in enumerate(result["receivers"]):
-        line = f"{f'ap {ap}':<10}{heard['frames']} frames in {heard['samples']} samples"
+        line = f"{f'AP {ap}':<10}{heard['frames']} frames in {heard['samples']} samples"
         if "snr_db" in heard:
             line += (
                 f", level {heard['level_db']:.1f} dBFS, SNR of the sum {heard['snr_db']:.1f} dB, "

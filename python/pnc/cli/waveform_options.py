@@ -22,14 +22,17 @@ _IMPAIRMENTS = {
 }
 
 
-def add_waveform(parser: argparse.ArgumentParser) -> None:
+def add_waveform(parser: argparse.ArgumentParser, *, only_ofdm: bool = False) -> None:
     group = parser.add_argument_group(
         "waveform (each impairment needs ofdm, and is off by default)"
     )
     group.add_argument(
         "--waveform",
         choices=["ideal", "ofdm", "ofdm-perfect"],
-        help="ideal (default) is the paper's model; ofdm is for radios; ofdm-perfect is its "
+        default="ofdm" if only_ofdm else None,
+        help="separate nodes always use ofdm"
+        if only_ofdm
+        else "ideal (default) is the paper's model; ofdm is for radios; ofdm-perfect is its "
         "reference in sweeps, with perfect synchronisation and channel knowledge",
     )
     group.add_argument(

@@ -143,6 +143,11 @@ class CentralUnit(Node):
         }
         if self._receiver and not files and not self._interrupted:
             summary["error"] = "no file arrived"
+        if self._checker and summary["undetected_errors"] >= counts["packets"] > 1:
+            summary["error"] = (
+                "no packet is the expected random data: give the terminals' --seed, "
+                "or --out if they send files"
+            )
         if self._first_heard_at is not None:
             summary["seconds"] = self._ended_at - self._first_heard_at
         return summary

@@ -113,7 +113,7 @@ class Terminals(Node):
         if remote.verdict is None:
             self._tell("cpu", "waiting for the central unit")
         elif remote.verdict == Verdict.WAIT:
-            self._tell("cpu", "waiting until the air is free of other terminals")
+            self._tell("cpu", "the central unit is checking that no other terminals send")
         elif self._started and time.monotonic() - remote.acknowledged_at > _SILENCE_SECONDS:
             answers = time.monotonic() - remote.answered_at < _SILENCE_SECONDS
             cause = "no access point hears a frame" if answers else "the central unit is away"

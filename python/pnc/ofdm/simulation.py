@@ -76,7 +76,8 @@ class Impairments:
 def _fading(network: Network, given: Channel, impairments: Impairments) -> _native.Fading:
     if impairments.delay_spread and given._trace(network).size:
         raise ValueError(
-            "given channel coefficients have one path each, so the delay spread must be 0"
+            "given channel coefficients have one path each, so set the delay spread to 0 "
+            "(--delay-spread 0)"
         )
     return given._to_native(network)
 
