@@ -48,7 +48,7 @@ if __name__ == "__main__":
     parser.add_argument("folder")
     parser.add_argument("--scheme", default=SCHEMES)
     parser.add_argument("--list-size", type=int, default=1)
-    parser.add_argument("--frames", type=int, default=49152)
+    parser.add_argument("--frames", type=int, default=131072)
     parser.add_argument("--jobs", type=int)
     args = parser.parse_args()
     print("SNR in dB (backhaul payload): 2x2 4QAM, 2x2 16QAM, 3x2 4QAM, 3x3 4QAM")

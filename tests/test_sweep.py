@@ -12,6 +12,7 @@ import pytest
 from commands import PNC, heed_ctrl_c, pnc_json, run_pnc
 from gnuradio import pnc
 from gnuradio.pnc.study.checkpoint import open_checkpoint
+from gnuradio.pnc.study.curves import crossing
 from gnuradio.pnc.study.job import EDITION
 from scipy import stats
 
@@ -226,3 +227,10 @@ def test_counts_move_only_with_the_edition():
     for stored in pnc.Curves.load(STORED.with_name(f"edition-{EDITION}.csv")):
         (now,) = pnc.sweep(stored.network, stored.scheme, stored.snr_db, frames=stored.frames)
         assert now.outages == pytest.approx(stored.outages, abs=2), stored.scheme
+
+
+def test_the_payload_between_two_points_is_that_of_a_sweep_there():
+    network = pnc.Network(3, 3)
+    low, middle, high = pnc.sweep(network, "hybrid", [6, 8, 10], frames=2048)
+    _, payload = crossing([low, high], middle.outage)
+    assert payload == pytest.approx(middle.backhaul_payload, rel=0.1)
