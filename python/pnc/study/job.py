@@ -18,6 +18,7 @@ from .point import Point
 EDITION = 1
 
 _last_used = threading.local()
+_LARGE_BLOCK = 8 << 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,5 +88,7 @@ def simulate(
     if getattr(_last_used, "key", None) != (job, name, snr_db):
         _last_used.parts = job.scheme(name), job.air(snr_db)
         _last_used.key = (job, name, snr_db)
+        # Until glibc has freed a large block, it gives each batch's memory back to the kernel.
+        bytes(_LARGE_BLOCK)
     scheme, air = _last_used.parts
     return _native.simulate(scheme, air, job.seed, first, count), time.perf_counter() - started
