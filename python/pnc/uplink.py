@@ -14,6 +14,7 @@ from .backhaul import Backhaul, backhaul_ap, backhaul_cpu
 from .blocks import error_counter, qam_source
 from .channel import Channel
 from .files import StrPath
+from .interrupts import noting_ctrl_c
 from .ofdm import Ofdm, burst_samples, receiver
 from .recordings import Recording, Settings, recording_sink, recording_source
 from .recordings.blocks import check_room, free_paths
@@ -67,21 +68,20 @@ class _Reception(gr.top_block):
             self.wait()
             finished.set()
 
-        self.start()
-        threading.Thread(target=wait, daemon=True).start()
-        interrupted = False
-        try:
-            while not finished.wait(0.1):
-                if watch:
-                    watch(progress(), self.cpu.counts())
-        except KeyboardInterrupt:
-            interrupted = True
-        finally:
-            self.stop()
-            self.stuck = not finished.wait(_STOP_SECONDS if interrupted else None)
-            seconds = time.perf_counter() - started
-            for end in (*self._ends, self._hub):
-                end.close()
+        with noting_ctrl_c() as interrupt:
+            self.start()
+            threading.Thread(target=wait, daemon=True).start()
+            try:
+                while not interrupt.seen and not finished.wait(0.1):
+                    if watch:
+                        watch(progress(), self.cpu.counts())
+            finally:
+                interrupted = not finished.is_set()
+                self.stop()
+                self.stuck = not finished.wait(_STOP_SECONDS)
+                seconds = time.perf_counter() - started
+                for end in (*self._ends, self._hub):
+                    end.close()
         return {
             **self.cpu.counts(),
             "undetected_errors": self._undetected_errors(),

@@ -143,7 +143,7 @@ class CentralUnit(Node):
         }
         if self._receiver and not files and not self._interrupted:
             summary["error"] = "no file arrived"
-        if self._checker and summary["undetected_errors"] >= counts["packets"] > 1:
+        if self._checker and self._checker.undetected_errors() >= counts["packets"] > 1:
             summary["error"] = (
                 "no packet is the expected random data: give the terminals' --seed, "
                 "or --out if they send files"
