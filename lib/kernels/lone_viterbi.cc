@@ -67,6 +67,7 @@ HWY_INLINE void advance(const soft_bit* soft, metrics (&path)[2 * half], std::ui
 } // namespace
 
 #if HWY_TARGET == HWY_SCALAR
+// Dispatch needs a function for each target. With one lane, a batch leaves none idle.
 void decode_lone(const soft_bit* soft, std::size_t word_bytes, std::uint8_t* word, scratch& memory)
 {
     const std::size_t length = padded(coded_before(8 * word_bytes + tail_bits));

@@ -8,7 +8,7 @@ class exact_selector : public selector
 {
 public:
     exact_selector(const network& net, sharing shares, criterion measure)
-        : selector(net), d_layers(net.layers()), d_shares(shares), d_measure(measure), d_scores(net)
+        : selector(net), d_shares(shares), d_measure(measure), d_scores(net)
     {
     }
 
@@ -22,12 +22,12 @@ private:
                                                ? d_scores.keys_by_distance()
                                                : d_scores.keys_by_information(*link)));
         }
-        const auto shares = d_shares == sharing::equal ? equal_shares(d_layers, links.size())
-                                                       : std::vector<int>(links.size(), d_layers);
-        return assign_shares(d_bases, shares, d_layers);
+        const int layers = d_net.layers();
+        const auto shares = d_shares == sharing::equal ? equal_shares(layers, links.size())
+                                                       : std::vector<int>(links.size(), layers);
+        return assign_shares(d_bases, shares, layers);
     }
 
-    int d_layers;
     sharing d_shares;
     criterion d_measure;
     equation_scores d_scores;

@@ -46,10 +46,9 @@ private:
     {
         const network& net = d_settings.net();
         if (d_others == interference::gaussian && net.terminals() > 2) {
-            const auto samples = frame.seen.samples();
             const observation pair(net, constellation(net),
                                    others_as_noise(net, frame.seen.link(), pair_of(frame, wanted)),
-                                   { samples.begin(), samples.end() });
+                                   frame.seen.samples());
             d_decoder.submit(frame.number, { &pair, 1 }, wanted, frame.known);
         } else {
             d_decoder.submit(frame.number, { &frame.seen, 1 }, wanted, frame.known);

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The whole uplink as one flowgraph, with a real ZeroMQ backhaul on loopback."""
 
-import threading
+import signal
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -14,10 +14,10 @@ from .backhaul import Backhaul, backhaul_ap, backhaul_cpu
 from .blocks import error_counter, qam_source
 from .channel import Channel
 from .files import StrPath
-from .interrupts import noting_ctrl_c
 from .ofdm import Ofdm, burst_samples, receiver
 from .recordings import Recording, Settings, recording_sink, recording_source
 from .recordings.blocks import check_room, free_paths
+from .running import on_signals, start_in_background
 from .scheme import Scheme
 from .transfer import file_receiver, file_sender
 from .waveform import Waveform
@@ -62,17 +62,11 @@ class _Reception(gr.top_block):
 
     def _run(self, watch: Watch | None, progress: Callable[[], float]) -> dict[str, Any]:
         started = time.perf_counter()
-        finished = threading.Event()
-
-        def wait() -> None:
-            self.wait()
-            finished.set()
-
-        with noting_ctrl_c() as interrupt:
-            self.start()
-            threading.Thread(target=wait, daemon=True).start()
+        ctrl_c: list[bool] = []
+        with on_signals(lambda: ctrl_c.append(True), signal.SIGINT):
+            finished = start_in_background(self)
             try:
-                while not interrupt.seen and not finished.wait(0.1):
+                while not ctrl_c and not finished.wait(0.1):
                     if watch:
                         watch(progress(), self.cpu.counts())
             finally:

@@ -122,7 +122,7 @@ void bind_phy(py::module_& m)
         "network"_a, "noise"_a, "gains"_a, "drift"_a = py::tuple());
     py::class_<observation>(m, "Observation")
         .def(py::init([](const network& net, const link_state& link, const array<sample>& samples) {
-            return observation(net, constellation(net), link, vector_of(samples));
+            return observation(net, constellation(net), link, span_of(samples));
         }));
     py::class_<demapper>(m, "Demapper").def(py::init<const network&>()).def("llrs", &llrs);
     m.def("superimpose", [](const network& net, const array<sample>& gains) {

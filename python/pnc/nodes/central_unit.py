@@ -94,7 +94,8 @@ class CentralUnit(Node):
 
     def _look(self) -> None:
         now = time.monotonic()
-        for index, ap in enumerate(self._decoder.access_points()):
+        aps = self._decoder.access_points()
+        for index, ap in enumerate(aps):
             if ap["absences"] > self._absences[index]:
                 self._absences[index] = ap["absences"]
                 self._tell(index, f"access point {index}: left out")
@@ -102,8 +103,7 @@ class CentralUnit(Node):
                 self._tell(index, f"access point {index}: {ap['state']}")
             if ap["frames"] and self._first_heard_at is None:
                 self._first_heard_at = now
-        states = [ap["state"] for ap in self._decoder.access_points()]
-        if "ended" not in states:
+        if all(ap["state"] != "ended" for ap in aps):
             self._all_running_at = now
         elif now - self._all_running_at > _LINGER_SECONDS:
             self._tell("end", "waiting for the other access points to end; Ctrl-C ends the run")

@@ -2,12 +2,13 @@
 """What the three kinds of node share: running to the end, or to Ctrl-C."""
 
 import signal
-import threading
 import time
 from collections.abc import Callable
 from typing import Any
 
 from gnuradio import gr
+
+from ..running import on_signals, start_in_background
 
 Say = Callable[[str], None]
 
@@ -28,33 +29,23 @@ class Node(gr.top_block):
 
     def complete(self) -> dict[str, Any]:
         """Returns the summary. Raises ValueError if a peer refuses this node."""
-        handlers = {s: signal.signal(s, self._interrupt) for s in (signal.SIGINT, signal.SIGTERM)}
-        finished = threading.Event()
-        started = time.monotonic()
-
-        def wait() -> None:
-            self.wait()
-            finished.set()
-
-        waiter = threading.Thread(target=wait, daemon=True)
-        try:
-            self._until(self._ready)
-            if not self._interrupted:
-                self.start()
-                waiter.start()
-                self._until(finished.is_set)
-                self._until(self._flushed)
-        finally:
-            seconds = time.monotonic() - started
-            if waiter.ident:
-                self.stop()
-                self.stuck = not finished.wait(_STOP_SECONDS)
-            self._close()
-            for number, handler in handlers.items():
-                signal.signal(number, handler)
+        started, finished = time.monotonic(), None
+        with on_signals(self._interrupt, signal.SIGINT, signal.SIGTERM):
+            try:
+                self._until(self._ready)
+                if not self._interrupted:
+                    finished = start_in_background(self)
+                    self._until(finished.is_set)
+                    self._until(self._flushed)
+            finally:
+                seconds = time.monotonic() - started
+                if finished:
+                    self.stop()
+                    self.stuck = not finished.wait(_STOP_SECONDS)
+                self._close()
         return {"seconds": seconds, **self._summary(), "interrupted": self._interrupted}
 
-    def _interrupt(self, *_: object) -> None:
+    def _interrupt(self) -> None:
         self._interrupted = True
 
     def _until(self, done: Callable[[], bool]) -> None:
