@@ -8,9 +8,11 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from ..files.disk import cache_folder, check_writable
+from ..files.results.checkpoint import OtherResults
 from ..files.results.grouping import varying
 from ..files.results.results_file import row_of
 from ..phy.channel import Channel
@@ -102,7 +104,8 @@ def run(args: argparse.Namespace) -> int:
     started = time.perf_counter()
     try:
         with _results_path(args, schemes) as path, live_table() as show:
-            curves = sweep(
+            measure = partial(
+                sweep,
                 Network(),
                 schemes,
                 options.values_in("--snr", args.snr),
@@ -119,6 +122,13 @@ def run(args: argparse.Namespace) -> int:
                 progress=show,
                 **settings,
             )
+            try:
+                curves = measure()
+            except OtherResults:
+                if args.out is not None or path is None:
+                    raise
+                path.unlink()  # the cache's, from before the user's code or gr-pnc changed
+                curves = measure()
     except KeyboardInterrupt:
         print("pnc: interrupted; the same command resumes", file=sys.stderr)
         return 130

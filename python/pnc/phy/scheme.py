@@ -42,9 +42,10 @@ def resolve_table(
 class Scheme(_native.Scheme):
     """What the access points and the central unit must agree on.
 
-    `name` is one of SCHEMES, or your own: a rule, a subclass of Halves, or "FILE.py:NAME" for
-    either. `table` is a Table or its file; `bmas` without one uses the full table of the network's
-    modulation. The keywords are each receiver's own affair, so nodes need not agree on them:
+    `name` is one of SCHEMES, or your own: a rule, a subclass of Halves or an object of one, a
+    functools.partial of a rule or subclass, or "FILE.py:NAME" for any of these. `table` is a Table
+    or its file; `bmas` without one uses the full table of the network's modulation. The keywords
+    are each receiver's own affair, so nodes need not agree on them:
     """
 
     __doc__ += help_of("receiver")

@@ -10,6 +10,8 @@ from ..files.results.crossing import crossing
 from ..files.results.grouping import split, varying
 from ..files.results.point import Point
 from ..files.results.results_file import read_points, row_of, write_points
+from ..phy.custom.code import names_of
+from ..phy.custom.halves import Halves
 from ..settings.checks import instance, real_number
 from ..settings.names import value_text
 
@@ -77,7 +79,10 @@ class Curves:
 
     def snr_needed(self, scheme: Any, outage: float = 1e-2) -> float | None:
         """The SNR in dB at which the outage falls to this, or None if no two points span it."""
-        name = getattr(scheme, "name", None) or getattr(scheme, "__name__", scheme)
+        name = getattr(scheme, "name", None) or scheme
+        if callable(scheme) or isinstance(scheme, Halves):
+            full, short = names_of(scheme)
+            name = full if any(point.scheme == full for point in self) else short
         curves = [curve for curve in self._split() if curve[0].scheme == name]
         if len(curves) != 1:
             raise ValueError(f"these results have {len(curves)} curves for {name}, not one")

@@ -3,6 +3,7 @@
 
 import itertools
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from ..blocks.ofdm import as_waveform
 from ..phy.channel import as_channel
-from ..phy.custom.code import as_design
+from ..phy.custom.code import UserCode, as_design
 from ..phy.scheme import Scheme, resolve_table
 from ..settings.checks import brief, check_seed, instance
 from ..settings.declared import BY_NAME, Owner
@@ -74,6 +75,7 @@ def jobs_of(
             )
     if (count := len(bases) * len(given) * snrs * math.prod(map(len, axes.values()))) > MAX_POINTS:
         raise ValueError(f"this sweep has {count} points, and the limit is {MAX_POINTS}")
+    designs = _told_apart([s._design if isinstance(s, Scheme) else s for s in given])
     channel, waveform = as_channel(channel), as_waveform(waveform)
     loaded: dict[Any, Any] = {}
     jobs = []
@@ -83,13 +85,12 @@ def jobs_of(
         of_channel = _of("channel", chosen)
         files = {name: v for name, v in of_channel.items() if not BY_NAME[name].is_scalar}
         if network not in loaded:
-            designs = [s._design if isinstance(s, Scheme) else s for s in given]
             own_table = resolve_table(network, designs, table, states)
             loaded[network] = channel._with(**files)._loaded(network), own_table
         model, own_table = loaded[network]
         model = model._with(**{name: v for name, v in of_channel.items() if name not in files})
         radios = waveform._with(**_of("radios", chosen))
-        for each in given:
+        for each, design in zip(given, designs, strict=True):
             if isinstance(each, Scheme):
                 kept = (
                     each.table
@@ -97,11 +98,23 @@ def jobs_of(
                     else None
                 )
                 receiver = each._receiver | _of("receiver", chosen)
-                scheme = Scheme(network, each._design, kept or own_table, **receiver)
+                scheme = Scheme(network, design, kept or own_table, **receiver)
             else:
-                scheme = Scheme(network, each, own_table, **_of("receiver", chosen))
+                scheme = Scheme(network, design, own_table, **_of("receiver", chosen))
             jobs.append(Job(scheme, model, radios, check_seed(chosen.get("seed", 1))))
     return jobs
+
+
+def _told_apart(designs: list[str | UserCode]) -> list[str | UserCode]:
+    """Users' schemes of one name get their parameters added to it."""
+    own = {(each.name, each.source) for each in designs if isinstance(each, UserCode)}
+    sharing = Counter(name for name, _ in own)
+    return [
+        each.with_parameters_named()
+        if isinstance(each, UserCode) and sharing[each.name] > 1
+        else each
+        for each in designs
+    ]
 
 
 def _of(owner: Owner, chosen: Mapping[str, Any]) -> dict[str, Any]:

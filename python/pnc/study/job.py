@@ -9,8 +9,10 @@ from typing import Any
 from .. import _native
 from ..blocks.waveform import Waveform
 from ..files.results.labels import label_of
-from ..files.results.point import Point, edition_of
+from ..files.results.point import SUMS_OF_RESULTS, Check, Point, edition_of
 from ..phy.channel import Channel
+from ..phy.custom.calls import Lock, watched
+from ..phy.custom.code import UserCode
 from ..phy.scheme import Scheme
 from ..settings.values import changed
 
@@ -18,6 +20,7 @@ Outcome = tuple[dict[str, Any], float]
 
 _last_used = threading.local()
 _LARGE_BLOCK = 24 << 20
+_CHECKED_BATCHES_OF_HALVES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +29,11 @@ class Job:
     channel: Channel
     waveform: Waveform
     seed: int
-    release: str = _native.__version__
+
+    @property
+    def own_code(self) -> UserCode | None:
+        design = self.scheme._design
+        return None if isinstance(design, str) else design
 
     def air(self, snr_db: float) -> _native.Air:
         return self.waveform._air(self.scheme.network, self.channel, snr_db, self.seed)
@@ -56,11 +63,17 @@ class Job:
 
 
 def simulate(
-    job: Job, snr_db: float, first: int, count: int, cancelled: _native.Flag | None = None
+    job: Job,
+    snr_db: float,
+    first: int,
+    count: int,
+    cancelled: _native.Flag | None = None,
+    lock: Lock | None = None,
 ) -> Outcome:
-    """The counts of some frames, and the seconds that they took."""
-    if job.release != _native.__version__:
-        raise ValueError("a worker has another release of gr-pnc; install the same one on all")
+    """The counts of some frames, and the seconds that they took.
+
+    With a user's code, the counts include a check: a digest of what it decided and led to.
+    """
     started = time.perf_counter()
     # A large trace is slow to convert, and a thread mostly stays on one point.
     if getattr(_last_used, "key", None) != (job, snr_db):
@@ -68,5 +81,15 @@ def simulate(
         _last_used.key = (job, snr_db)
         # Until glibc has freed a large block, it gives each batch's memory back to the kernel.
         bytes(_LARGE_BLOCK)
-    counts = _native.simulate(job.scheme, _last_used.air, job.seed, first, count, cancelled)
+    # Halves are slow to run again, so their check covers only a part. Their messages hold all
+    # that the counts would say.
+    is_partial = job.own_code is not None and not job.own_code.is_rule
+    most = _CHECKED_BATCHES_OF_HALVES * _native.batch_frames(job.scheme.network)
+    checked = min(count, most) if is_partial else count
+    with watched(first + checked, lock) as calls:
+        counts = _native.simulate(job.scheme, _last_used.air, job.seed, first, count, cancelled)
+    if job.own_code:
+        if not is_partial:
+            calls.note(first, *(counts[n] for n in SUMS_OF_RESULTS), *counts["terminal_losses"])
+        counts["check"] = str(Check(first, checked, calls.digest.hexdigest()[:12]))
     return counts, time.perf_counter() - started

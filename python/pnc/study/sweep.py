@@ -3,10 +3,8 @@
 
 import math
 import os
-import time
 import warnings
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any
@@ -19,14 +17,14 @@ from ..phy.table import Table
 from ..settings.checks import MAX_FRAMES, brief, check_snr, real_number, whole_number
 from .curves import Curves
 from .grid import axes_of, is_many, jobs_of, listed
-from .job import Job, Outcome
+from .job import Job
 from .progress import progress_shown
-from .tally import StopRule, Tally
-from .workers import Workers, cluster_workers, local_workers
+from .replay import confirm_own_code
+from .tally import StopRule, Tally, run_tallies
+from .workers import cluster_workers, local_workers
 
 DEFAULT_ERRORS = 200
 DEFAULT_MOST_FRAMES = 10**6
-_SECONDS_BETWEEN_SAVES = 0.5
 
 
 def sweep(
@@ -93,7 +91,9 @@ def sweep(
             swept |= {
                 n for n, v in points[0].settings.items() if any(p.settings[n] != v for p in points)
             }
-            points = checkpoint.resume(points, frames and rule.frames, swept)
+            checkpoint.admit(points, swept)
+            confirm_own_code(checkpoint, curves, workers, lambda: show(points, 0))
+            points = [checkpoint.stored(point, frames and rule.frames) for point in points]
         tallies = [
             Tally(job, point, _for_trace(rule, job.period(), frames is None))
             for (job, _), point in zip(work, points, strict=True)
@@ -106,7 +106,7 @@ def sweep(
             show(current, sum(tally.share_done() for tally in tallies) / len(tallies))
 
         try:
-            _run(tallies, workers, report)
+            run_tallies(tallies, workers, report)
         finally:
             report()
     return Curves(tally.point for tally in tallies)
@@ -123,12 +123,15 @@ def _points_of(jobs: list[Job], snrs: list[float]) -> list[tuple[Job, Point]]:
     if hint := next(filter(None, hints), None):
         warnings.warn(hint, stacklevel=3)
     for job in jobs:
-        if sources.setdefault(job.scheme.name, job.scheme.source) != job.scheme.source:
+        points = {point._key(): (job, point) for point in job.fresh_points(snrs)}
+        rival, _ = work.get(next(iter(points)), (job, None))
+        is_known = sources.setdefault(job.scheme.name, job.scheme.source) == job.scheme.source
+        if not is_known or (job.own_code and not job.own_code.is_same(rival.scheme._design)):
             raise ValueError(
                 f"two different schemes are both called {job.scheme.name}; "
                 "give each its own __name__"
             )
-        work |= {point._key(): (job, point) for point in job.fresh_points(snrs)}
+        work |= points
     return list(work.values())
 
 
@@ -148,21 +151,3 @@ def _stop_rule(frames: int | None, errors: int | None, seconds: float | None) ->
 def _for_trace(rule: StopRule, period: int, may_round_up: bool) -> StopRule:
     frames = period * -(-rule.frames // period) if may_round_up else rule.frames
     return replace(rule, frames=frames, period=period)
-
-
-def _run(tallies: list[Tally], workers: Workers, report: Callable[[], None]) -> None:
-    running: dict[Future[Outcome], tuple[Tally, int]] = {}
-    slots, reported = workers.slots(), time.monotonic()
-    while tallies := [tally for tally in tallies if not tally.point.complete]:
-        for tally in tallies:
-            while len(running) < slots and tally.wants_more(slots):
-                first, count = tally.next_chunk()
-                running[workers.submit(tally.job, tally.point.snr_db, first, count)] = tally, first
-        for future in wait(running, _SECONDS_BETWEEN_SAVES, FIRST_COMPLETED).done:
-            tally, first = running.pop(future)
-            if future.cancelled():
-                raise OSError("the scheduler dropped the work; the same command resumes it")
-            tally.add(first, future.result())
-        if time.monotonic() - reported >= _SECONDS_BETWEEN_SAVES:
-            report()
-            slots, reported = workers.slots(), time.monotonic()

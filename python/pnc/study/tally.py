@@ -2,12 +2,18 @@
 """Counts one point in fixed chunks, taken in order, so that no worker count changes it."""
 
 import math
+import time
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, replace
 
 from .. import _native
 from ..files.results.point import Point
 from ..settings.network import Network
 from .job import Job, Outcome
+from .workers import Workers
+
+_SECONDS_BETWEEN_REPORTS = 0.5
 
 
 @dataclass(frozen=True)
@@ -83,3 +89,19 @@ class Tally:
         while not self.point.complete and self.point.frames in self._early:
             point = self.point._plus(*self._early.pop(self.point.frames))
             self.point = replace(point, complete=self._rule.is_met(point))
+
+
+def run_tallies(tallies: list[Tally], workers: Workers, report: Callable[[], None]) -> None:
+    running: dict[Future[Outcome], tuple[Tally, int]] = {}
+    slots, reported = workers.slots(), time.monotonic()
+    while tallies := [tally for tally in tallies if not tally.point.complete]:
+        for tally in tallies:
+            while len(running) < slots and tally.wants_more(slots):
+                first, count = tally.next_chunk()
+                running[workers.submit(tally.job, tally.point.snr_db, first, count)] = tally, first
+        for future in wait(running, _SECONDS_BETWEEN_REPORTS, FIRST_COMPLETED).done:
+            tally, first = running.pop(future)
+            tally.add(first, workers.outcome(future))
+        if time.monotonic() - reported >= _SECONDS_BETWEEN_REPORTS:
+            report()
+            slots, reported = workers.slots(), time.monotonic()

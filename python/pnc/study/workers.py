@@ -4,6 +4,7 @@
 import os
 import pickle
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
@@ -27,6 +28,7 @@ class Workers:
     submit: Callable[[Job, float, int, int], "Future[Outcome]"]
     slots: Callable[[], int]
     """How many chunks to have under way."""
+    outcome: Callable[["Future[Outcome]"], Outcome] = Future.result
 
 
 @contextmanager
@@ -40,7 +42,8 @@ def local_workers(jobs: Sequence[Job], wanted: int | None) -> Iterator[Workers]:
     )
     pool, cancelled = ThreadPoolExecutor(threads, "pnc-sweep"), _native.Flag()
     try:
-        run = partial(simulate, cancelled=cancelled)
+        # A lock of its own, so that a user's code may itself run a sweep.
+        run = partial(simulate, cancelled=cancelled, lock=threading.Lock())
         yield Workers(lambda *chunk: pool.submit(run, *chunk), lambda: threads + 1)
     finally:
         cancelled.set()

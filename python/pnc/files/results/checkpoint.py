@@ -3,10 +3,10 @@
 
 import fcntl
 import os
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from ...settings.declared import BY_NAME
 from ...settings.names import setting_text, value_text
@@ -19,11 +19,15 @@ _OWNERS = {"network": "a network with ", "channel": "a channel with ", "radios":
 _ADVICE = "choose another output file"
 
 
+class OtherResults(ValueError):
+    """A file's counts are not those that this sweep would give."""
+
+
 class Checkpoint:
     """A results file. Points that this sweep does not ask for stay in it as they are."""
 
     def __init__(self, path: Path) -> None:
-        self._path = path
+        self.path = path
         self._points: dict[tuple[Any, ...], Point] = {}
         if path.is_file() and path.stat().st_size:
             try:
@@ -38,64 +42,70 @@ class Checkpoint:
                 or _has_notes(path, len(points))
             ):
                 raise ValueError(f"{path} was edited or was not written by a sweep; {_ADVICE}")
+        self._saved = self._points
 
-    def resume(
-        self, points: list[Point], most_frames: int | None, swept: Collection[str] = ()
-    ) -> list[Point]:
-        """What is stored for each point. Refuses a file that was made with other settings.
+    def admit(self, points: list[Point], swept: Collection[str] = ()) -> None:
+        """Refuses a file that was made with other settings than these points have.
 
         Settings may differ that are `swept` now, or that already vary in the file.
         """
         stored = list(self._points.values())
         for point in stored:
             if point.edition != edition_of(point):
-                self._refuse(f"edition {point.edition}, not {edition_of(point)}")
+                self.refuse(f"edition {point.edition}, not {edition_of(point)}")
         free = {"scheme", "snr_db", *_OF_A_SCHEME, *swept, *_varying(stored)}
         for point in {point._key("snr_db"): point for point in points}.values() if stored else ():
             self._check_shared(stored[0], point, free)
             self._check_scheme(stored, point)
-        return [self._stored(point, most_frames) for point in points]
 
-    def _refuse(self, difference: str) -> None:
-        raise ValueError(f"{self._path} has results for {difference}; {_ADVICE}")
+    @property
+    def points(self) -> list[Point]:
+        return list(self._points.values())
+
+    def amend(self, change: Callable[[Point], Point]) -> None:
+        """Until the next save, in memory only. A point that would become another's twin stays."""
+        amended: dict[tuple[Any, ...], Point] = {}
+        for key, point in self._points.items():
+            new = change(point)
+            is_taken = new._key() != key and (new._key() in self._points or new._key() in amended)
+            amended |= {key: point} if is_taken else {new._key(): new}
+        self._points = amended
+
+    def refuse(self, difference: str) -> NoReturn:
+        raise OtherResults(f"{self.path} has results for {difference}; {_ADVICE}")
 
     def _check_shared(self, stored: Point, fresh: Point, free: Collection[str]) -> None:
         for name, value in stored.settings.items():
             if name not in free and value != fresh.settings[name]:
                 owner = _OWNERS.get(BY_NAME[name].owner, "") if name in BY_NAME else ""
                 wanted = value_text(name, fresh.settings[name])
-                self._refuse(f"{owner}{setting_text(name, value)}, not {wanted}")
+                self.refuse(f"{owner}{setting_text(name, value)}, not {wanted}")
 
     def _check_scheme(self, stored: list[Point], fresh: Point) -> None:
         same = [p for p in stored if (p.scheme, p.network.qam) == (fresh.scheme, fresh.network.qam)]
         tables = {point.table for point in same} - {"none"}
         if tables and fresh.table not in {*tables, "none"}:
-            self._refuse(f"table {min(tables)}, not {fresh.table}")
-        if sources := {p.source for p in stored if p.scheme == fresh.scheme} - {fresh.source}:
-            self._refuse(
-                f"another source of {fresh.scheme} ({min(sources)}, not {fresh.source}), "
-                "so its code has been edited since"
-            )
+            self.refuse(f"table {min(tables)}, not {fresh.table}")
 
-    def _stored(self, fresh: Point, most_frames: int | None) -> Point:
+    def stored(self, fresh: Point, most_frames: int | None) -> Point:
         stored = self._points.get(fresh._key(), fresh)
         if most_frames is not None and stored.frames > most_frames:
             raise ValueError(
-                f"{self._path} has {stored.frames} frames for {stored.scheme} at "
+                f"{self.path} has {stored.frames} frames for {stored.scheme} at "
                 f"{stored.snr_db:g} dB, more than {most_frames}; {_ADVICE}"
             )
         return stored
 
     def save(self, points: list[Point]) -> None:
         merged = self._points | {point._key(): point for point in points if point.frames}
-        if merged != self._points:
+        if merged != self._saved:
             every = (*self._points.values(), *points)
             curves = {
                 key: i for i, key in enumerate(dict.fromkeys(p._key("snr_db") for p in every))
             }
             order = sorted(merged.values(), key=lambda p: (curves[p._key("snr_db")], p.snr_db))
-            write_points(self._path, order)
-            self._points = merged
+            write_points(self.path, order)
+            self._points = self._saved = merged
 
 
 def _varying(points: list[Point]) -> set[str]:

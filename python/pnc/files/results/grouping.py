@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Sorting points into curves."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from .point import Point
+from .point import Check, Point
 
 Curve = list[Point]
 
@@ -30,6 +31,13 @@ def split(points: Iterable[Point], against: str) -> list[Curve]:
             curves.setdefault((p._key(against, *follows), edition), {}),
             p.settings[against],
         )
+        ours, theirs = Check.parse(p.check), Check.parse(curve.get(place, p).check)
+        if ours != theirs and (ours.first, ours.frames) == (theirs.first, theirs.frames):
+            warnings.warn(
+                f"two schemes called {p.scheme} differ on the same frames, and only one is kept; "
+                "give each its own name",
+                stacklevel=2,
+            )
         curve[place] = max(curve.get(place, p), p, key=lambda point: point.frames)
     kept = ([p for _, p in sorted(curve.items()) if p.frames] for curve in curves.values())
     return [curve for curve in kept if curve]

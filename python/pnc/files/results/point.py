@@ -2,11 +2,12 @@
 """One scheme at one SNR: its settings and its counts."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...settings.declared import BY_NAME
 from ...settings.network import Network
@@ -26,6 +27,25 @@ SUMS = (
 )
 PEAKS = ("peak_payload_bits", "peak_round_trips")
 PACKET_SUMS = ("packets_lost", "packets_lost_squares")
+# The total load is not among them, since it depends on where batches were split.
+SUMS_OF_RESULTS = ("outages", "dropped", "backhaul_payload_bits", "round_trips")
+
+
+class Check(NamedTuple):
+    """A digest of what a user's code did in some of a point's frames."""
+
+    first: int = 0
+    frames: int = 0
+    digest: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.frames} frames from {self.first} sha:{self.digest}"
+
+    @staticmethod
+    def parse(text: str) -> "Check":
+        """Other text gives a check of no frames."""
+        found = re.fullmatch(r"(\d{1,5}) frames from (\d{1,16}) sha:(\w+)", text)
+        return Check(int(found[2]), int(found[1]), found[3]) if found else Check()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +85,7 @@ class Point:
     peak_link_bits: int = 0
     seconds: float = 0.0
     complete: bool = True
+    check: str = ""
 
     @cached_property
     def settings(self) -> dict[str, Any]:
@@ -161,6 +182,9 @@ class Point:
         merged["packet_frames"] = self.packet_frames + counts["frames"]
         losses = zip_longest(self.terminal_losses, counts["terminal_losses"], fillvalue=0)
         merged["terminal_losses"] = tuple(map(sum, losses))
+        merged["check"] = max(
+            self.check, counts.get("check", ""), key=lambda text: Check.parse(text).frames
+        )
         return replace(self, seconds=self.seconds + seconds, **merged)
 
 

@@ -16,10 +16,10 @@ from ..disk import StrPath, read_bytes, write_text
 from .labels import label_of
 from .point import PACKET_SUMS, PEAKS, SUMS, Point
 
-VERSION = 2
+VERSION = 3
 _MAX_BYTES = 16 << 20
 _REQUIRED = ("terminals", "aps", "qam", "scheme", "snr_db", "frames", "outages")
-_TEXTS = ("scheme", "channel", "waveform", "table", "source")
+_TEXTS = ("scheme", "channel", "waveform", "table", "source", "check")
 _PACKET_COUNTS = ("packet_frames", *PACKET_SUMS, "peak_link_bits")
 # Those of version 1, which keep their places.
 FIRST_COLUMNS = tuple(dict.fromkeys((
@@ -31,7 +31,7 @@ FIRST_COLUMNS = tuple(dict.fromkeys((
 COLUMNS = tuple(dict.fromkeys((
     *FIRST_COLUMNS, "packets_lost", "packet_loss", "loss_ci_low", "loss_ci_high",
     "goodput", "goodput_ci_low", "goodput_ci_high", "terminal_losses", *_PACKET_COUNTS, "source",
-    *(setting.name for setting in SETTINGS if setting.is_scalar),
+    *(setting.name for setting in SETTINGS if setting.is_scalar), "check",
 )))  # fmt: skip
 _FORMULA_STARTS = ("=", "+", "-", "@")
 

@@ -12,6 +12,7 @@ from ...settings.checks import brief, whole_number
 from ...settings.network import Network
 from ..equations import echelon
 from ..shapes import Bits, equation_rows
+from .calls import current_calls
 from .code import UserCode, users_own
 from .halves import ApFrame, CpuFrame, Frame, Message
 
@@ -27,7 +28,8 @@ def recipe_of(
     def noted(function: _F) -> _F:
         def call(*arguments: Any) -> Any:
             try:
-                return function(*arguments)
+                with current_calls().lock:
+                    return function(*arguments)
             except BaseException as error:
                 failures[:] = failures[:1] or [error]
                 raise
@@ -66,7 +68,9 @@ def _apply_rule(
     if rows.ndim != 4 or (*rows.shape[:2], rows.shape[3]) != (frames, network.aps, network.layers):
         got = f"shape {rows.shape}" if rows.ndim else brief(result)
         raise ValueError(f"the rule {rule.where()} returned {got}; it must return {wanted}")
-    return equation_rows(network, rows, f"what the rule {rule.where()} returned", 4)
+    rows = equation_rows(network, rows, f"what the rule {rule.where()} returned", 4).copy()
+    current_calls().note(0, rows[rows.any(axis=-1)].tobytes(), rows.any(axis=-1).sum(-1).tobytes())
+    return rows
 
 
 class _Half:
@@ -115,10 +119,12 @@ class _Half:
                 f"asks, not {brief(requests)}"
             )
         what, last = f"an access point that {self._name}.step asks", self._network.aps - 1
-        return {
+        asked = {
             whole_number(what, ap, 0, last): self._to_wire(frame, message, "step")
             for ap, message in (requests or {}).items()
         }
+        current_calls().note(number, *asked, known.basis().tobytes())
+        return asked
 
     def _to_wire(self, frame: Frame, message: Any, method: str) -> _Wire:
         where = f"{self._name}.{method}"
@@ -138,7 +144,9 @@ class _Half:
             )
         except TypeError:
             raise ValueError(f"the payload and signalling of {where} must be bytes") from None
-        return rows, words, payload, signalling
+        sizes = len(rows), len(words), len(payload), len(signalling)
+        current_calls().note(frame.number, *sizes, rows.tobytes())
+        return rows.copy(), words, payload, signalling
 
 
 def _from_wire(message: _Wire) -> Message:

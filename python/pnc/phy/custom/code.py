@@ -12,7 +12,7 @@ import traceback
 import types
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from importlib.util import decode_source
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,7 @@ from ...settings.checks import brief
 from ...settings.values import nearest
 from .fingerprint import fingerprint
 from .halves import Halves
+from .parameters import bare, maker_of, parameters_text
 
 _FILE_AND_NAME = re.compile(r"(?P<file>.+\.py)(?::(?P<name>.*))?", re.DOTALL)
 _MAX_FILE_BYTES = 16 << 20
@@ -33,23 +34,34 @@ _MARK = "_raised_in_a_users_scheme"
 class UserCode:
     name: str
     source: str
-    """A hash of the code."""
+    """A hash of the code, by which nodes know each other's."""
     code: Any
+    """A rule, or what makes a node's Halves from the network and the node's index."""
     file: tuple[str, str, str] | None = None
     """Its path, its text and the name in it, so that it can run where the file is not."""
+    given: Any = field(default=None, compare=False)
+    """The user's own object, which tells two schemes apart where their hashes do not."""
 
     @property
     def is_rule(self) -> bool:
-        return not (isinstance(self.code, type) and issubclass(self.code, Halves))
+        return not isinstance(bare(self.code), type)
 
     def where(self) -> str:
-        inner = getattr(inspect.unwrap(self.code), "__code__", None)
+        inner = getattr(inspect.unwrap(bare(self.code)), "__code__", None)
         return f"{self.name} ({inner.co_filename}:{inner.co_firstlineno})" if inner else self.name
+
+    def with_parameters_named(self) -> "UserCode":
+        return replace(self, name=_printable(self.name + parameters_text(self.code)))
+
+    def is_same(self, other: Any) -> bool:
+        # A method is a new object each time that it is looked up.
+        is_method = isinstance(self.given, types.MethodType)
+        return bool(self.given == other.given if is_method else self.given is other.given)
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self.file:
             return _run_again, (self.name, self.source, self.file)
-        return UserCode, (self.name, self.source, self.code)
+        return UserCode, (self.name, self.source, self.code, None, self.code)
 
 
 def as_design(given: Any) -> str | UserCode:
@@ -61,7 +73,7 @@ def as_design(given: Any) -> str | UserCode:
         return _from_file(match["file"], match["name"]) if match else given
     if isinstance(given, UserCode):
         return given
-    return _from_object(type(given) if isinstance(given, Halves) else given)
+    return _from_object(given)
 
 
 @contextmanager
@@ -85,20 +97,39 @@ def users_traceback(error: BaseException) -> str | None:
     return getattr(error, _MARK, None)
 
 
-def _from_object(code: Any, name: str | None = None) -> UserCode:
-    if not callable(code) or (isinstance(code, type) and not issubclass(code, Halves)):
+def _from_object(given: Any, name: str | None = None) -> UserCode:
+    code = _callable(given)
+    name = str(name or _name_of(given))
+    if _native.scheme_traits(name):
+        raise ValueError(f"{name} is the name of a scheme that is built in; give yours another")
+    attributes = getattr(code, "attributes", None) if isinstance(given, Halves) else None
+    source = fingerprint([code, attributes] if attributes else code)
+    return UserCode(_printable(name), source, code, given=given)
+
+
+def _callable(given: Any) -> Any:
+    code = maker_of(given) if isinstance(given, Halves) else given
+    if not callable(code) or (isinstance(bare(code), type) and not issubclass(bare(code), Halves)):
         raise ValueError(
             f"a scheme is a name, a rule (a function) or a subclass of pnc.Halves, "
             f"not {brief(code)}"
         )
-    plain = code
-    while isinstance(plain, functools.partial):
-        plain = plain.func
-    name = str(name or getattr(code, "__name__", getattr(plain, "__name__", type(plain).__name__)))
-    if _native.scheme_traits(name):
-        raise ValueError(f"{name} is the name of a scheme that is built in; give yours another")
-    printable = "".join(c if c.isprintable() and not c.isspace() else "_" for c in name)
-    return UserCode(printable[:80], fingerprint(code), code)
+    return code
+
+
+def _name_of(given: Any) -> str:
+    plain = bare(given)
+    return str(getattr(given, "__name__", getattr(plain, "__name__", type(plain).__name__)))
+
+
+def names_of(given: Any) -> list[str]:
+    """What results may call a user's scheme: with its parameters, or without."""
+    name = _name_of(given)
+    return [_printable(name + parameters_text(_callable(given))), _printable(name)]
+
+
+def _printable(name: str) -> str:
+    return "".join(c if c.isprintable() and not c.isspace() else "_" for c in name)[:80]
 
 
 def _from_file(path: str, name: str | None) -> UserCode:
@@ -115,7 +146,7 @@ def _from_file(path: str, name: str | None) -> UserCode:
 
 
 def _run_again(name: str, source: str, file: tuple[str, str, str]) -> UserCode:
-    return UserCode(name, source, _named_in(*file), file)
+    return UserCode(name, source, _callable(given := _named_in(*file)), file, given)
 
 
 def _named_in(path: str, text: str, name: str) -> Any:

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A hash of a user's function or class, and of whatever of the user's it refers to.
 
-Edits elsewhere in the file leave it alone, so a script may gain an SNR and still resume.
+It is part of the backhaul's handshake, so it must stay as released nodes work it out. It misses
+what a library's objects hold, and moves with a cache. So a sweep takes it only as a hint, and
+resumes by what the code does.
 """
 
 import argparse

@@ -1,0 +1,110 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Whether a user's code still does what it did for a stored sweep. Running it again tells."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from concurrent.futures import wait
+from dataclasses import dataclass, replace
+from itertools import accumulate
+from typing import Any
+
+from ..files.results.checkpoint import Checkpoint
+from ..files.results.point import SUMS_OF_RESULTS, Check, Point
+from ..settings.declared import BY_NAME
+from .grid import jobs_of
+from .job import Job
+from .tally import StopRule, Tally, run_tallies
+from .workers import Workers
+
+# For points that have no check. Past this, an unchanged hash has to do.
+_MOST_SECONDS_OF_WHOLE_POINTS = 20
+
+
+def confirm_own_code(
+    checkpoint: Checkpoint, jobs: Sequence[Job], workers: Workers, report: Callable[[], None]
+) -> None:
+    """Refuses a file in which a scheme of one of these names behaved otherwise."""
+    for job in {job.scheme.name: job for job in jobs if job.own_code}.values():
+        _confirm(checkpoint, job, _Replay(job, workers, report))
+
+
+def _confirm(checkpoint: Checkpoint, job: Job, replay: "_Replay") -> None:
+    name, source = job.scheme.name, job.scheme.source
+    stored = [point for point in checkpoint.points if point.scheme == name and point.frames]
+    has_same_hash = all(point.source == source for point in stored)
+    checked = [point for point in stored if Check.parse(point.check).frames]
+    # Formats 1 and 2 have no checks, so their points are measured again whole, quickest first.
+    whole = sorted((p for p in stored if not Check.parse(p.check).frames), key=lambda p: p.seconds)
+    spent = accumulate(point.seconds for point in whole)
+    affordable = sum(not has_same_hash or each <= _MOST_SECONDS_OF_WHOLE_POINTS for each in spent)
+    checks: dict[Point, str] = {}
+    doubt = ""
+    for point in [*checked, *whole[:affordable]]:
+        again = replay.of(point)
+        if _agree(point, again):
+            checks[point] = again.check
+        elif has_same_hash and not _agree(again, replay.of(point)):
+            doubt = f"{name} decides otherwise each time that it runs, so only its hash was checked"
+            break
+        else:
+            checkpoint.refuse(
+                f"a scheme {name} that behaved otherwise at {point.snr_db:g} dB: "
+                "its code or its parameters have changed since"
+            )
+    if checked and not has_same_hash:
+        frames = sum(Check.parse(point.check).frames for point in checked)
+        doubt = (
+            f"{name} or a value that it uses has changed, such as a cache, but it does the same "
+            f"as before in {frames} stored frames"
+        )
+    elif whole and not checks and not doubt:
+        doubt = f"the points of {name} are too long to measure again, so only its hash was checked"
+    if doubt:
+        warnings.warn(f"resuming {checkpoint.path}: {doubt}", stacklevel=4)
+    checkpoint.amend(
+        lambda p: replace(p, source=source, check=checks.get(p, p.check)) if p.scheme == name else p
+    )
+
+
+def _agree(stored: Point, again: Point) -> bool:
+    if Check.parse(stored.check).frames:
+        return stored.check == again.check
+    names = (*SUMS_OF_RESULTS, "terminal_losses")
+    return all(getattr(stored, name) == getattr(again, name) for name in names)
+
+
+@dataclass(frozen=True)
+class _Replay:
+    job: Job
+    workers: Workers
+    report: Callable[[], None]
+
+    def of(self, stored: Point) -> Point:
+        """The frames of its check, or else all of its frames, as they come out now."""
+        job = self._job_of(stored)
+        (fresh,) = job.fresh_points([stored.snr_db])
+        check = Check.parse(stored.check)
+        if not check.frames:
+            tally = Tally(job, fresh, StopRule(stored.frames, period=job.period()))
+            run_tallies([tally], self.workers, self.report)
+            return tally.point
+        future = self.workers.submit(job, stored.snr_db, check.first, check.frames)
+        while not wait([future], 0.5).done:
+            self.workers.slots()  # which says so if a cluster has no workers
+            self.report()
+        return fresh._plus(*self.workers.outcome(future))
+
+    def _job_of(self, stored: Point) -> Job:
+        """The file may have values of a swept setting that this sweep does not ask for."""
+        job = self.job
+        (ours,) = job.fresh_points([stored.snr_db])
+        axes = {
+            name: [value]
+            for name, value in stored.settings.items()
+            if (name in BY_NAME or name == "seed") and value != ours.settings[name]
+        }
+        if not axes:
+            return job
+        network, axes = job.scheme.network, {"seed": [job.seed]} | axes
+        air: dict[str, Any] = {"channel": job.channel, "waveform": job.waveform}
+        return jobs_of(network, job.scheme, axes, 1, table=None, states=None, **air)[0]
