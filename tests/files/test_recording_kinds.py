@@ -4,10 +4,12 @@
 import gzip
 import io
 import json
+import re
 import shutil
 import struct
 import tarfile
 import wave
+from pathlib import Path
 
 import numpy as np
 import pmt
@@ -54,13 +56,13 @@ def write_sigmf(stem, samples=SAMPLES):
     return document
 
 
-def write_file_meta(path, detached=False):
+def write_file_meta(path, detached=False, tags=()):
     extra = pmt.dict_add(pmt.make_dict(), pmt.intern("site"), pmt.intern("roof"))
     sink = blocks.file_meta_sink(
         8, str(path), 4e6, 1, blocks.GR_FILE_FLOAT, True, 1100, extra, detached
     )
     graph = gr.top_block()
-    graph.connect(blocks.vector_source_c(SAMPLES), sink)
+    graph.connect(blocks.vector_source_c(SAMPLES, tags=tags), sink)
     graph.run()
     sink.close()
 
@@ -207,7 +209,7 @@ def test_refusal_names_the_true_cause(name, content, cause, tmp_path):
 @pytest.fixture(scope="module")
 def sound_files(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sound")
-    (folder / "a.wav").write_bytes(wav(PARTS[:9]))
+    (folder / "a.wav").write_bytes(wav(PARTS[:9]) + chunk(b"auxi", AUXI))
     write_file_meta(folder / "a.dat")
     for suffix in ("sigmf", "sigmf.gz", "sigmf.zip"):
         write_sigmf(folder / suffix[-2:], SAMPLES[:9]).tofile(folder / f"a.{suffix}")
@@ -225,3 +227,70 @@ def test_any_damage_is_read_or_refused(sound_files, edits):
             assert sum(chunk.size for chunk in open_recording(path).chunks()) <= len(content)
         except ValueError as error:
             assert str(path) in str(error)
+
+
+def chunk(name, content):
+    return name + struct.pack("<I", len(content)) + content + bytes(len(content) % 2)
+
+
+CONSOLE = '<?xml version="1.0"?><SDR-XML-Root><Definition RadioModel="Ω" {}/></SDR-XML-Root>'
+CENTRED = CONSOLE.format('RadioCenterFreq="2399000000" SampleRate="2000000"')
+AUXI = struct.pack("<16H2I", *[2024, 1, 2, 3, 4, 5, 6, 7] * 2, 2_399_000_000, 2_000_000)
+
+
+@pytest.mark.parametrize("after_the_samples", [False, True])
+@pytest.mark.parametrize(
+    "note, centre",
+    [
+        (chunk(b"auxi", AUXI + bytes(124)), 2.399e9),
+        (chunk(b"JUNK", b"odd") + chunk(b"auxi", AUXI + bytes(28)), 2.399e9),
+        (chunk(b"auxi", CENTRED.encode("utf-16-le")), 2.399e9),
+        (chunk(b"auxi", CENTRED.encode("utf-16")), 2.399e9),
+        (chunk(b"auxi", CENTRED.encode()), 2.399e9),
+        (chunk(b"rcvr", struct.pack("<II26x", 7_100_000, 4)), 7.1e6),
+        (chunk(b"auxi", CONSOLE.format("").encode("utf-16-le")), None),
+        (chunk(b"auxi", bytes(164)), None),
+        (chunk(b"auxi", AUXI[:34]), None),
+    ],
+    ids=range(9),
+)
+def test_wav_names_its_centre_frequency(note, centre, after_the_samples, tmp_path):
+    plain = wav((PARTS * 2**15).astype("<i2"))
+    place = len(plain) if after_the_samples else plain.index(b"data")
+    (tmp_path / "a.wav").write_bytes(plain[:place] + note + plain[place:])
+    with tarfile.open(tmp_path / "a.tar", "w") as archive:
+        archive.add(tmp_path / "a.wav", "a.wav")
+    for path in tmp_path.iterdir():
+        assert open_recording(path).frequency == centre
+        assert_holds(path, rate=2e6)
+
+
+@pytest.mark.parametrize("detached", [False, True])
+@pytest.mark.parametrize(
+    "value, offset, centre",
+    [
+        (pmt.from_double(5.8e9), 0, 5.8e9),
+        (pmt.from_long(5_800_000_000), 7, 5.8e9),
+        (pmt.from_long(433_000_000), 2000, 433e6),
+        (pmt.intern("unknown"), 0, None),
+    ],
+    ids=range(4),
+)
+def test_file_meta_names_its_centre_frequency(value, offset, centre, detached, tmp_path):
+    tag = gr.tag_utils.python_to_tag((offset, pmt.intern("rx_freq"), value, pmt.PMT_F))
+    write_file_meta(tmp_path / "a.dat", detached, [tag])
+    assert open_recording(tmp_path / "a.dat").frequency == centre
+    assert_holds(tmp_path / "a.dat", rate=4e6)
+
+
+def test_the_extensions_page_defines_what_is_written(tmp_path):
+    page = (Path(__file__).parents[2] / "pnc.sigmf-ext.md").read_text()
+    example = json.loads(page.split("```json")[1].split("```")[0])["global"]
+    network = pnc.Network(antennas=2, code="ldpc", code_rate=0.5)
+    settings = Settings(network=network, ap=1, scheme="successive", seed=1, files=0)
+    recording_sink(tmp_path / "a", settings)
+    written = json.loads((tmp_path / "a.sigmf-meta").read_text())["global"]
+    keys = re.findall(r"^\| `(pnc:\w+)`", page, re.M)
+    assert {f"pnc:{name}" for name in vars(network)} <= set(keys)
+    assert sorted(keys) == sorted(key for key in written if key.startswith("pnc:"))
+    assert all(written[key] == example[key] for key in (*keys, "core:extensions"))

@@ -5,6 +5,7 @@ import gzip
 import json
 import re
 import shutil
+import struct
 from fractions import Fraction
 
 import numpy as np
@@ -15,9 +16,11 @@ from gnuradio.pnc import ofdm
 from gnuradio.pnc.blocks import playback
 from gnuradio.pnc.blocks.conditioning import Conditioner, Conditioning
 from gnuradio.pnc.cli import main
+from gnuradio.pnc.recordings import open_recording
 from gnuradio.pnc.runtime.nodes.sample_files import file_source
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.io import wavfile
 from scipy.signal import resample
 
 FRAMES = 30
@@ -116,6 +119,25 @@ def test_radio_tuned_beside_the_signal(heard, replay):
     assert tuple(counts) == ALL and "+1000 kHz" in said
 
 
+@pytest.mark.parametrize("frequency", [2_400_000_000, 5_800_000_000])
+def test_wav_tuned_beside_the_signal(heard, replay, frequency):
+    wide = at_rate(heard[0], 2)
+    wide *= tone(len(wide), 0.25)
+    wavfile.write("a.wav", 4_000_000, wide.view(float).reshape(-1, 2))
+    with open("a.wav", "ab") as file:
+        file.write(b"auxi" + struct.pack("<I32xI", 36, (frequency - 1_000_000) % 2**32))
+    assert replay("a.wav", *RAW, "--frequency", frequency)[1] == [FRAMES]
+
+
+def test_raw_file_tuned_beside_the_signal(heard, replay, capfd):
+    wide = at_rate(heard[0], 2)
+    (wide * tone(len(wide), -0.25)).astype(np.complex64).tofile("a.cf32")
+    tuning = ["--frequency", "915e6", "--recorded-frequency", "916e6"]
+    assert replay("a.cf32", *RAW, *tuning, "--recorded-rate", 4e6)[1] == [FRAMES]
+    assert main(["uplink", "--replay", "a.cf32", *tuning]) == 2
+    assert "needs the --recorded-rate of a.cf32" in capfd.readouterr().err
+
+
 def test_swap_is_found_after_a_long_silence(heard, replay, monkeypatch):
     monkeypatch.setattr(playback, "_KEPT_BYTES", 0)
     silence = np.zeros(400_000)
@@ -152,6 +174,15 @@ def test_tone_is_filtered_out(heard, replay, frequency, size):
     assert frames == ALL[1] and packets >= ALL[0] - 2 * (frequency == 0.1)
     named = float(re.search(r"interference (\S+) subcarriers", said)[1])
     assert abs(named) == pytest.approx(64 * abs(frequency), abs=0.15)
+
+
+def test_interference_is_told_of_at_once_since_a_run_may_be_interrupted(heard):
+    samples = np.tile(heard[0], 8)
+    rewrite(0, samples + samples.std() * tone(len(samples), 0.48))
+    said, signal = [], playback.Signal(pnc.Network())
+    pieces = playback.Playback(open_recording("ap0"), signal, said.append)
+    assert next(piece for piece in pieces if piece.size).size < len(samples) / 2
+    assert "has interference" in said[0]
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,7 @@ DEFAULT_RATE = 2e6
 MAX_RATIO = 64
 HEADER_OPTIONS = "--terminals, --qam, --layer-bits, --code and --code-rate"
 _RADIO_RATES = (1.92, 2, 2.048, 2.4, 2.5, 2.56, 3, 3.2, 4, 5, 6, 8, 10, 12.5, 16, 20)  # Msps
+_IF_BESIDE = ". If it was tuned beside the terminals, give their --frequency"
 _KEPT_BYTES = 64 << 20
 _TRIAL_SAMPLES = 1 << 15
 # A reading other than the stated one has to show a clear frame, and do this much better.
@@ -90,6 +91,7 @@ class Playback:
         self._signal = signal
         self._say = say
         self._stated = _Reading(recording._format, Conditioning())
+        self._has_samples = False
         self._varies = False
         self._failure: ValueError | None = None
 
@@ -114,12 +116,12 @@ class Playback:
             raise self._failure
 
     def why_no_frame(self, unreadable_headers: int) -> str:
-        """The likeliest cause, once all has been played and the receiver has found nothing."""
+        """The likeliest cause, if the receiver has found nothing so far."""
         rate = self._recording.sample_rate
         wanted = self._signal.sample_rates[0] if self._signal else DEFAULT_RATE
-        if not self.bytes_played:
+        if not self._has_samples:
             return "it holds no samples"
-        if not self._varies:
+        if self.bytes_played and not self._varies:
             return "its samples are all the same"
         if rate and rate < 2 * BAND_EDGE * wanted:
             return (
@@ -132,15 +134,19 @@ class Playback:
                 f"{unreadable_headers} bursts cannot be read; check {HEADER_OPTIONS}, "
                 "and then the sample rate and frequency"
             )
+        taken_for_centred = self._signal and self._recording.frequency in self._signal.frequencies
         return (
             "no burst shows in any format, or with I and Q swapped; "
             "check the radio's frequency, gain and sample rate"
+            + (_IF_BESIDE if taken_for_centred else "")
         )
 
     def _until_failure(self) -> Iterator[bytes]:
         """Holds a failure back, so that all that came before it is played."""
         try:
-            yield from self._recording._bytes()
+            for piece in self._recording._bytes():
+                self._has_samples |= bool(piece)
+                yield piece
         except ValueError as error:
             self._failure = error
 
@@ -153,14 +159,16 @@ class Playback:
 
     def _conditioned(self, data: Iterator[bytes], reading: _Reading) -> Iterator[Samples]:
         conditioner = Conditioner(reading.conditioning, self._recording.antennas)
-        for samples in self._decoded(data, reading.sample_format):
-            yield conditioner.push(samples)
-        yield conditioner.push(np.zeros((self._recording.antennas, 0), np.complex64), last=True)
-        if (frequency := conditioner.filter.found) is not None:
-            self._say(
-                f"{self._recording.name} has interference {64 * frequency:+.1f} subcarriers from "
-                "the centre; it was filtered out"
-            )
+        end = np.zeros((self._recording.antennas, 0), np.complex64)
+        for samples in itertools.chain(self._decoded(data, reading.sample_format), [end]):
+            was_clean = conditioner.filter.found is None
+            conditioned = conditioner.push(samples, last=samples is end)
+            if was_clean and (frequency := conditioner.filter.found) is not None:
+                self._say(
+                    f"{self._recording.name} has interference {64 * frequency:+.1f} subcarriers "
+                    "from the centre; filtering it out"
+                )
+            yield conditioned
 
     def _announce(self, reading: _Reading) -> None:
         name, rate = self._recording.name, self._recording.sample_rate
@@ -320,7 +328,9 @@ def _stated_tunings(recording: Recording, signal: Signal) -> list[Conditioning]:
     tunings = [Conditioning()]
     if rate := recording.sample_rate:
         centre = recording.frequency
-        offsets = [0, *((frequency - centre) / rate for frequency in signal.frequencies if centre)]
+        # A WAV header has 32 bits for the centre, which wrap round at 4.3 GHz.
+        apart = [math.remainder(each - centre, 2**32) for each in signal.frequencies if centre]
+        offsets = [0, *(hertz / rate for hertz in apart)]
         for wanted, offset in itertools.product(signal.sample_rates, offsets):
             if 0.5 < rate / wanted <= MAX_RATIO:
                 tunings.append(Conditioning(rate_ratio(rate, wanted), offset))

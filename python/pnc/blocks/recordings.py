@@ -59,7 +59,7 @@ class recording_source(Kept, gr.sync_block):
         return min(1, self._playback.bytes_played / size) if size else 0
 
     def why_no_frame(self, unreadable_headers: int) -> str:
-        """The likeliest cause, if a receiver has had all of it and found no frame."""
+        """The likeliest cause, if a receiver has found no frame in it."""
         return self._playback.why_no_frame(unreadable_headers)
 
     def work(self, input_items: Any, output_items: Any) -> int:

@@ -43,6 +43,24 @@ def add_recordings(parser: argparse.ArgumentParser) -> None:
         help="of all recordings or of each, where the files do not say; --sample-rate and "
         "--frequency are the terminals'",
     )
+    group.add_argument(
+        "--recorded-frequency",
+        nargs="+",
+        type=float,
+        metavar="HZ",
+        help="likewise, where the radios were tuned",
+    )
+
+
+def _for_each(
+    recordings: list[Recording], what: str, given: list[float] | None
+) -> list[tuple[Recording, float]]:
+    if given and (len(given) not in (1, len(recordings)) or not all(1 <= v <= 1e12 for v in given)):
+        raise ValueError(
+            f"--recorded-{what} takes one {what}, or one for each of the {len(recordings)} "
+            "recordings, from 1 to 1e12 Hz"
+        )
+    return list(zip(recordings, cycle(given or ())))
 
 
 def _open_all(args: argparse.Namespace) -> list[Recording]:
@@ -52,13 +70,12 @@ def _open_all(args: argparse.Namespace) -> list[Recording]:
     if twice := [path for path, count in Counter(paths).items() if count > 1]:
         raise ValueError(f"{twice[0]} is given twice; each access point needs its own recording")
     recordings = open_all(args.replay, args.format)
-    if rates := args.recorded_rate:
-        if len(rates) not in (1, len(recordings)) or not all(1 <= rate <= 1e12 for rate in rates):
-            raise ValueError(
-                f"--recorded-rate takes one rate, or one for each of the {len(recordings)} "
-                "recordings, from 1 to 1e12 Hz"
-            )
-        recordings = [replace(r, sample_rate=rate) for r, rate in zip(recordings, cycle(rates))]
+    if rates := _for_each(recordings, "rate", args.recorded_rate):
+        recordings = [replace(r, sample_rate=rate) for r, rate in rates]
+    if centres := _for_each(recordings, "frequency", args.recorded_frequency):
+        recordings = [replace(r, frequency=centre) for r, centre in centres]
+        if unknown := [r.name for r in recordings if not r.sample_rate]:
+            raise ValueError(f"--recorded-frequency needs the --recorded-rate of {unknown[0]}")
     places = [r.settings.ap if r.settings else None for r in recordings]
     if None not in places:
         recordings.sort(key=lambda r: (r.settings and r.settings.ap) or 0)

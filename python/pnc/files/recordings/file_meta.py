@@ -10,13 +10,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from .formats import SampleFormat
-from .recording import TO_THE_END, Recording, Stretches, pieces
+from .recording import TO_THE_END, Recording, Stretches, hertz, pieces
 from .storage import Storage
 
 DETACHED = ".hdr"
 _HEADER_BYTES = 149
 _FORMATS = {0: "ci8", 1: "ci16", 2: "ci32", 3: "ci32", 5: "cf32", 6: "cf64"}  # by gr_file_types
-_VALUES = {b"\x03": ">i", b"\x04": ">d", b"\x0b": ">Q"}  # by PMT's type tags
+_VALUES = {b"\x03": ">i", b"\x04": ">d", b"\x0b": ">Q", b"\x0d": ">q"}  # by PMT's type tags
 _FALSE = b"\x01"
 
 
@@ -28,11 +28,19 @@ def is_file_meta(head: bytes) -> bool:
     return all(_symbol(name) in head[:_HEADER_BYTES] for name in ("strt", "bytes", "rx_rate"))
 
 
-def _field(header: bytes, name: str, kind: type = int) -> Any:
-    value = header[:_HEADER_BYTES].partition(_symbol(name))[2]
+def _first_number(data: bytes, name: str) -> Any:
+    """None if there is no such key, or its value is no number."""
+    value = data.partition(_symbol(name))[2]
     try:
-        return kind(struct.unpack_from(_VALUES[value[:1]], value, 1)[0])
-    except (KeyError, OverflowError, ValueError, struct.error):
+        return struct.unpack_from(_VALUES[value[:1]], value, 1)[0]
+    except (KeyError, struct.error):
+        return None
+
+
+def _field(header: bytes, name: str, kind: type = int) -> Any:
+    try:
+        return kind(_first_number(header[:_HEADER_BYTES], name))
+    except (TypeError, OverflowError, ValueError):
         raise ValueError(f"a GNU Radio header in it is damaged, at its {name}") from None
 
 
@@ -45,12 +53,13 @@ def open_file_meta(storage: Storage, header: bytes, detached: bool) -> Recording
     # Integers are called real even when I and Q take turns.
     if real and name.startswith("cf") and item_bytes < sample_format.size:
         raise ValueError("its GNU Radio header says that the samples are real; record complex ones")
-    rate = _field(header, "rx_rate", float)
     return Recording(
         storage,
         sample_format,
         Stretches(end=storage.size) if detached else _segments,
-        sample_rate=rate if 0 < rate < 1e13 else None,
+        sample_rate=hertz(_field(header, "rx_rate", float)),
+        # The sink adds a radio's tags after the fixed fields, from the tag's own segment on.
+        frequency=hertz(_first_number(header, "rx_freq")),
         antennas=max(1, item_bytes // sample_format.size),
     )
 

@@ -29,6 +29,11 @@ def pieces(stream: Any, count: int) -> Iterator[bytes]:
         yield data
 
 
+def hertz(stated: Any) -> float | None:
+    """A rate or frequency from a header. Writers that know none put 0 there, or rubbish."""
+    return float(stated) if isinstance(stated, int | float) and 0 < stated < 1e13 else None
+
+
 @dataclass(frozen=True)
 class Stretches:
     """The layout of a file whose headers lie at known places."""

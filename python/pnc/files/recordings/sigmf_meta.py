@@ -13,7 +13,7 @@ from typing import Any
 from ...settings.checks import whole_number
 from ..channels.limits import MAX_ANTENNAS
 from .formats import SampleFormat
-from .recording import TO_THE_END, Recording, Stretches
+from .recording import TO_THE_END, Recording, Stretches, hertz
 from .settings import Settings
 from .storage import MAX_MEMBERS, Storage
 
@@ -57,11 +57,9 @@ def open_described(text: bytes, stem: str, beside: Callable[[str], Storage]) -> 
     captures = [c for c in captures if isinstance(c, dict)] if isinstance(captures, list) else []
     sample_format, antennas = _format(keys)
     rate = keys.get("core:sample_rate")
-    if rate is not None and not (isinstance(rate, int | float) and 0 < rate < 1e13):
+    if rate is not None and not hertz(rate):
         raise ValueError(f"its core:sample_rate must be a positive number, not {rate!r}")
-    frequency = captures[0].get("core:frequency") if captures else None
-    if not (isinstance(frequency, int | float) and 0 < frequency < 1e13):
-        frequency = None
+    frequency = next(filter(None, (hertz(c.get("core:frequency")) for c in captures)), None)
     settings = Settings._from_keys(keys)
     sizes = _stretches(captures, _count(keys, "core:offset"), sample_format.size * antennas)
     data = _dataset(keys, stem, beside)

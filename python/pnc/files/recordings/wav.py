@@ -4,12 +4,13 @@
 Only the header is parsed. SciPy's reader would load all samples of a 24-bit file or a pipe.
 """
 
+import re
 import struct
 
 import numpy as np
 
 from .formats import SampleFormat
-from .recording import TO_THE_END, Recording, Stretches
+from .recording import TO_THE_END, Recording, Stretches, hertz
 from .storage import HEAD_BYTES, Storage
 
 _INTEGER, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
@@ -32,15 +33,10 @@ def is_wav(head: bytes) -> bool:
 
 def open_wav(storage: Storage, head: bytes) -> Recording:
     order = ">" if head.startswith(b"RIFX") else "<"
-    chunks, place = {}, 12
+    chunks, place = _chunks(head, 12, order)
     try:
-        while True:
-            name, size = struct.unpack_from(order + "4sI", head, place)
-            place += 8
-            if name == b"data":
-                break
-            chunks[name] = head[place : place + size]
-            place += size + size % 2
+        (size,) = struct.unpack_from(order + "I", head, place + 4)
+        place += 8
         code, channels, rate, _, block = struct.unpack_from(order + "HHIIH", chunks[b"fmt "])
         if code == _EXTENSIBLE:
             (code,) = struct.unpack_from(order + "I", chunks[b"fmt "], 24)
@@ -61,10 +57,37 @@ def open_wav(storage: Storage, head: bytes) -> Recording:
     stale = storage.size is not None and storage.size - place - size > _MAX_TRAILER_BYTES
     if not size or stale or (size >= _UNKNOWN_SIZE and b"ds64" not in chunks):
         size = TO_THE_END
+    if storage.size and (end := place + size + size % 2) < storage.size and not _centre(chunks):
+        with storage.open() as stream:
+            stream.seek(stream.tell() + end)
+            chunks = _chunks(stream.read(storage.size - end), 0, order)[0]
     return Recording(
         storage,
         SampleFormat(np.dtype(order + part), packed=block == 3 * channels),
         Stretches(((place, size),), storage.size),
         sample_rate=float(rate) or None,
+        frequency=_centre(chunks),
         antennas=channels // 2,
     )
+
+
+def _chunks(data: bytes, place: int, order: str) -> tuple[dict[bytes, bytes], int]:
+    """Those from `place` up to the chunk of samples, and where that one begins."""
+    chunks = {}
+    while place + 8 <= len(data) and data[place : place + 4] != b"data":
+        name, size = struct.unpack_from(order + "4sI", data, place)
+        chunks[name] = data[place + 8 : place + 8 + size]
+        place += 8 + size + size % 2
+    return chunks, place
+
+
+def _centre(chunks: dict[bytes, bytes]) -> float | None:
+    """The radio's frequency, as SDR programs note it."""
+    auxi = chunks.get(b"auxi", b"")
+    text = auxi.replace(b"\0", b"")  # UTF-16 then reads as ASCII
+    if re.search(rb"<(\?xml|SDR-XML)", text):  # SDR Console
+        match = re.search(rb"""\bRadioCenterFreq\s*=\s*["'](\d+\.?\d*)["']""", text)
+        return hertz(float(match[1])) if match else None
+    # The usual auxi has two times of 16 bytes first. Perseus and Linrad write rcvr instead.
+    field = auxi[32:36] or chunks.get(b"rcvr", b"")[:4]
+    return hertz(int.from_bytes(field, "little")) if len(field) == 4 else None
