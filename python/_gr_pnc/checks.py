@@ -9,22 +9,20 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
 
-from . import places
+from . import places, radio_files
+from .findings import IN_CONDA, Finding
 from .packages import PACKAGES
 
 _PYTHON = shlex.quote(sys.executable)
 _REBUILD = "install gr-pnc again from a clean build folder (pip: --no-cache-dir --force-reinstall"
 _REBUILD += " --no-deps)"
-_IN_CONDA = Path(sys.base_prefix, "conda-meta").is_dir()
 _CONDA_ROUTE = "use the conda environment of gr-pnc's environment.yml"
 
 
 def _system_install(debian: str, conda: str) -> str:
-    return f"conda install {conda}" if _IN_CONDA else f"install {debian}"
+    return f"conda install {conda}" if IN_CONDA else f"install {debian}"
 
 
 # What an import error says, and the mend.
@@ -39,14 +37,6 @@ _IMPORT_FAULTS = {
     "'gnuradio.pnc'": "add the folder that holds gnuradio/pnc to PYTHONPATH, or install gr-pnc "
     "with this Python",
 }
-
-
-@dataclass(frozen=True)
-class Finding:
-    name: str
-    status: Literal["ok", "note", "broken"]
-    found: str
-    mend: str | None = None
 
 
 def _ask(code: str, *python: str) -> tuple[bool, str]:
@@ -84,6 +74,7 @@ def examine() -> Iterator[Finding]:
     yield from _packages()
     yield _vectors()
     yield from _grc()
+    yield from radio_files.examine()
     yield _uplink()
 
 

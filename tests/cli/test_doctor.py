@@ -2,6 +2,7 @@
 """pnc doctor, on installations that are broken in the known ways."""
 
 import ast
+import grp
 import importlib
 import json
 import os
@@ -12,6 +13,7 @@ from pathlib import Path
 
 import _gr_pnc
 import pytest
+from _gr_pnc import radio_files
 from gnuradio import pnc
 from gnuradio.pnc import _native
 
@@ -47,6 +49,7 @@ def test_a_sound_installation_passes_and_grc_is_told_where_the_blocks_are(tmp_pa
     checks = {check["name"]: check for check in result["checks"]}
     assert (done.returncode, result["ok"]) == (0, True)
     assert checks["vector target"]["found"].startswith(_native.vector_targets()[0])
+    assert {"usrp images", "usrp access", "hackrf driver"} <= set(checks)
     assert checks["uplink"]["status"] == "ok"
     assert Path(result["grc_blocks_path"], "pnc_cpu_decoder.block.yml").is_file()
     assert f"GRC_BLOCKS_PATH={result['grc_blocks_path']}" in checks["grc blocks"]["mend"]
@@ -102,6 +105,52 @@ def test_a_module_that_fails_to_load_shows_the_real_error(tmp_path, code, found,
     fault = fault_found(path=tmp_path)
     assert found in fault["found"]
     assert mend in fault["mend"]
+
+
+@pytest.fixture
+def radios(tmp_path, monkeypatch):
+    """The findings on a computer that has only what a test puts into its folder."""
+    for variable, place in {"PATH": "bin", "SOAPY_SDR_ROOT": "", "UHD_IMAGES_DIR": "own"}.items():
+        monkeypatch.setenv(variable, str(tmp_path / place))
+    monkeypatch.delenv("SOAPY_SDR_PLUGIN_PATH", raising=False)
+    monkeypatch.setattr(sys, "base_prefix", str(tmp_path))
+    monkeypatch.setattr(radio_files, "RULE_FOLDERS", [tmp_path / "etc", tmp_path / "lib"])
+    monkeypatch.setattr(os, "geteuid", lambda: 1000)
+    return lambda: {finding.name: finding for finding in radio_files.examine()}
+
+
+def test_a_b210_needs_its_images_where_uhd_looks(radios, tmp_path):
+    assert {finding.status for finding in radios().values()} == {"note"}
+    assert ("install uhd" if IN_CONDA else "install uhd-host") in radios()["usrp images"].mend
+    for name in ("b200_fw.hex", "b200_fpga.bin", "b200mini_fpga.bin", "b205mini_fpga.bin"):
+        write(tmp_path / f"own/usrp_{name}", "image")
+    write(tmp_path / "own/usrp_b210_fpga.bin")  # as a full disk leaves it
+    assert radios()["usrp images"].found.endswith("own lacks usrp_b210_fpga.bin")
+    write(tmp_path / "own/usrp_b210_fpga.bin", "image")
+    assert radios()["usrp images"].status == "ok"
+    for folder, status in ("", "note"), (tmp_path / "own", "ok"):
+        write(
+            tool := tmp_path / "bin/uhd_config_info",
+            f"#!/bin/sh\necho 'Images directory: {folder}'",
+        )
+        tool.chmod(0o755)
+        assert radios()["usrp images"].status == status
+
+
+def test_a_usb_radio_needs_a_udev_rule_that_admits_the_user(radios, tmp_path):
+    rule = 'ATTRS{idVendor}=="2500", ATTRS{idProduct}=="0020|0021", \\\n MODE:="0666"\n'
+    write(tmp_path / "lib/uhd.rules", "# " + rule)
+    assert "only root" in radios()["usrp access"].found
+    write(tmp_path / "lib/uhd.rules", rule)
+    assert radios()["usrp access"].found.endswith("uhd.rules, but not for a B205mini (2500:0022)")
+    write(tmp_path / "etc/uhd.rules")
+    assert radios()["usrp access"].status == "note"
+
+    write(tmp_path / "lib/x86_64-linux-gnu/SoapySDR/modules0.8/libHackRFSupport.so")
+    assert (radios()["hackrf driver"].status, radios()["rtlsdr driver"].status) == ("ok", "note")
+    for group, status in (grp.getgrgid(os.getegid()).gr_name, "ok"), ("no-such-group", "note"):
+        write(tmp_path / "lib/a.rules", f'ATTR{{idVendor}}=="1d50", MODE="660", GROUP="{group}"')
+        assert radios()["hackrf access"].status == status
 
 
 @pytest.mark.parametrize("stub", sorted(Path(pnc.__path__[0]).glob("*.pyi")), ids=lambda p: p.name)
