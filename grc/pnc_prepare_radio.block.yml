@@ -25,10 +25,10 @@ templates:
   - self.${id} = ofdm.prepare_radio(self.${radio()}, ${frequency}, ${sample_rate}, ${gain})
 
 documentation: |-
-  Drivers clip a setting that is out of range, and go on. This block ends the flowgraph with a message, before it starts, unless a UHD or Soapy block has taken the frequency and the sample rate, has such a gain, and can be started. A USRP must also lock to its clock.
+  Drivers clip a setting that is out of range, and go on. This block ends the flowgraph with a message, before it starts, unless a UHD or Soapy block has taken the frequency and the sample rate, and has such a gain. A USRP must also lock to its clock, and start.
 
   Radio's id: the id of that block.
   Gain: a number, stages such as {'VGA': 20}, or None for no check.
-  Zero the time: for a USRP sink of timed bursts, whose own Sync must be No Sync. The time becomes 0 at a PPS edge, once the master clock has settled.
+  Zero the time: for a USRP sink of timed bursts, whose own Sync must be No Sync. The time becomes 0 at a PPS edge, once the master clock has settled. Several USRPs must then agree on it.
 
 file_format: 1

@@ -85,6 +85,12 @@ public:
     }
     void closeStream(SoapySDR::Stream* stream) override { delete &file_of(stream); }
     int activateStream(SoapySDR::Stream*, int, long long, size_t) override { return 0; }
+    /// As a HackRF's firmware does.
+    int deactivateStream(SoapySDR::Stream*, int, long long) override
+    {
+        d_set["AMP"] = 0;
+        return 0;
+    }
 
     int writeStream(SoapySDR::Stream* stream,
                     const void* const* buffers,

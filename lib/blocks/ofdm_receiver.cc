@@ -14,6 +14,21 @@ namespace {
 // Clear bursts without one good header, before the settings are doubted aloud.
 constexpr std::uint64_t patience = 20;
 
+struct estimate_sums {
+    std::uint64_t frames = 0;
+    std::map<std::string, double> sums; // linear, also where a name ends in _db
+
+    std::map<std::string, double> means() const
+    {
+        auto result = sums;
+        for (auto& [name, value] : result) {
+            value /= double(frames);
+            value = name.ends_with("_db") ? 10 * std::log10(std::max(value, 1e-300)) : value;
+        }
+        return result;
+    }
+};
+
 class ofdm_receiver_impl : public ofdm_receiver
 {
 public:
@@ -43,11 +58,15 @@ public:
     std::map<std::string, double> estimates() const override
     {
         const std::lock_guard lock(d_shown);
-        auto means = d_sums;
-        for (auto& [name, value] : means) {
-            value /= double(d_summed);
-            value = name.ends_with("_db") ? 10 * std::log10(std::max(value, 1e-300)) : value;
-        }
+        return d_all.means();
+    }
+
+    std::map<std::string, double> take_recent_estimates() override
+    {
+        const std::lock_guard lock(d_shown);
+        auto means = d_recent.means();
+        means["frames"] = double(d_recent.frames);
+        d_recent = {};
         return means;
     }
 
@@ -182,20 +201,25 @@ private:
     void note_estimates()
     {
         const std::lock_guard lock(d_shown);
-        d_first_frame = d_summed++ == 0 ? d_frame.number : d_first_frame;
-        d_sums["frequency_offset"] += d_frame.frequency;
+        d_first_frame = d_all.frames++ == 0 ? d_frame.number : d_first_frame;
+        ++d_recent.frames;
+        const auto add = [&](const std::string& name, double value) {
+            d_all.sums[name] += value;
+            d_recent.sums[name] += value;
+        };
+        add("frequency_offset", d_frame.frequency);
         for (int port = 0; port < d_net.antennas(); ++port) {
             const ofdm::received_antenna& heard = d_frame.antennas[port];
             double signal = 0;
             for (int terminal = 0; terminal < d_net.terminals(); ++terminal) {
                 signal += heard.channel.power(d_net, terminal);
             }
-            d_sums["snr_db"] += signal / heard.channel.noise / d_net.antennas();
-            d_sums["level_db"] += heard.power / d_net.antennas();
+            add("snr_db", signal / heard.channel.noise / d_net.antennas());
+            add("level_db", heard.power / d_net.antennas());
             if (d_net.antennas() > 1) {
                 const std::string name = "antenna" + std::to_string(port);
-                d_sums[name + "_snr_db"] += signal / heard.channel.noise;
-                d_sums[name + "_level_db"] += heard.power;
+                add(name + "_snr_db", signal / heard.channel.noise);
+                add(name + "_level_db", heard.power);
             }
         }
     }
@@ -214,8 +238,8 @@ private:
     mutable std::mutex d_shown; // guards what other threads may ask for
     ofdm::receiver_counts d_counts;
     std::uint64_t d_first_frame = 0;
-    std::uint64_t d_summed = 0;
-    std::map<std::string, double> d_sums;
+    estimate_sums d_all;
+    estimate_sums d_recent;
 };
 
 } // namespace

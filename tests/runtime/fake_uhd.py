@@ -1,10 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Stands in for gnuradio.uhd, with the habits of UHD 4.3 and gr-uhd 3.10. It opens nothing.
 
-Like them, it clips frequencies and gains in silence. A B2xx changes its master clock as it makes
-a streamer for two channels, so its time jumps and what was timed before that is late.
+Like them, it clips frequencies and gains in silence. A B2xx fits its master clock to the sample
+rate. It does so again as it makes a streamer for two channels, so its time jumps and what was timed
+before that is late. Only the first board's PPS is insisted on.
 """
 
+import itertools
+import math
+import re
 from dataclasses import dataclass, field
 from types import SimpleNamespace
 
@@ -22,6 +26,10 @@ class FakeUhd:
     boards: int = 1
     reference: bool = True
     """Whether 10 MHz is plugged in."""
+    without_pps: tuple = ()
+    without_gps: tuple = ()
+    pps_lag: float = 0
+    """Of the boards after the first, in seconds."""
     start_error: str = ""
     events: list = field(default_factory=list)
     """Reported when samples first move."""
@@ -34,16 +42,18 @@ class FakeUhd:
     time_spec = uhd.time_spec
 
     def usrp_sink(self, address, stream, length_tag=""):
-        self.opened.append(_Sink(self, stream, length_tag))
+        self.opened.append(_Sink(self, address, stream, length_tag))
         return self.opened[-1]
 
     def usrp_source(self, address, stream):
-        self.opened.append(_Source(self, stream))
+        self.opened.append(_Source(self, address, stream))
         return self.opened[-1]
 
 
 class _Usrp(gr.sync_block):
-    def __init__(self, bench, stream, sink):
+    def __init__(self, bench, address, stream, sink):
+        if not bench.boards:
+            raise RuntimeError("LookupError: KeyError: No devices found for ----->\nEmpty Address")
         assert stream.cpu_format == "fc32"
         self.bench, self.channels = bench, list(stream.channels)
         ports = [np.complex64] * len(self.channels)
@@ -53,6 +63,10 @@ class _Usrp(gr.sync_block):
         self.clocks, self.time_sources = ["internal"] * bench.boards, ["none"] * bench.boards
         self.frequencies, self.gains, self.ports = {}, {}, {}
         self.rate = 1e6
+        given = re.search(r"master_clock_rate=([^,]+)", address)
+        self._fits_clock = not given and bench.model != "x310"
+        self.master_clock = float(given[1]) if given else 16e6 if self._fits_clock else 200e6
+        self._queries = itertools.count()
         self.has_streamer = False
         self.time = "unset"
         self._events = list(bench.events)
@@ -81,30 +95,53 @@ class _Usrp(gr.sync_block):
         self.time_sources[board] = source
         self._share_input(board)
 
+    def get_time_source(self, board):
+        return self.time_sources[board]
+
     def _share_input(self, board):
         both = self.clocks[board] == self.time_sources[board] == "external"
         if both and self.bench.model == "b200mini":
             raise RuntimeError("ValueError: one input cannot give the clock and the time")
 
     def get_mboard_sensor_names(self, board):
-        return ["ref_locked"]
+        return ["ref_locked", "gps_locked"]
 
     def get_mboard_sensor(self, name, board):
         locked = self.bench.reference and self.clocks[board] != "internal"
+        if name == "gps_locked":
+            locked = board not in self.bench.without_gps
         return uhd.sensor_value_t(name, locked, "locked", "unlocked")
 
     def set_samp_rate(self, rate):
-        self.rate = 32e6 / round(32e6 / rate)
-        self._spoil_time()
+        self._fit_clock(rate, channels=1)
+        self.rate = self.master_clock / min(max(round(self.master_clock / rate), 1), 512)
+
+    def _fit_clock(self, rate, channels):
+        """The most that fits of 1, 4, 8, 16 and so on times the rate."""
+        if not self._fits_clock:
+            return
+        if rate * channels > 61.44e6:
+            raise RuntimeError("ValueError: the sample rate is above the highest master clock")
+        factor = 2 ** int(math.log2(61.44e6 / channels / rate))
+        clock = rate * (1 if factor == 2 else factor)
+        if clock != self.master_clock:
+            self.master_clock = clock
+            self.time = "unset" if self.time == "unset" else "jumped"
 
     def get_samp_rate(self):
         return self.rate
 
     def set_time_unknown_pps(self, time):
+        if 0 in self.bench.without_pps:
+            raise RuntimeError("RuntimeError: Board 0 may not be getting a PPS signal!")
         self.time = time.get_real_secs()
 
-    def _spoil_time(self):
-        self.time = "unset" if self.time == "unset" else "jumped"
+    def get_time_now(self, board):
+        """Each query takes 0.2 ms. A board without a PPS still counts from when it was opened."""
+        start = 3.7 if board in self.bench.without_pps else self.time
+        return uhd.time_spec(
+            start + 0.01 + 2e-4 * next(self._queries) - bool(board) * self.bench.pps_lag
+        )
 
     def get_freq_range(self, channel):
         return uhd.meta_range_t(42e6, 6008e6, 0)
@@ -134,8 +171,8 @@ class _Usrp(gr.sync_block):
     def start(self):
         if self.bench.start_error:
             raise RuntimeError(self.bench.start_error)
-        if self.bench.model == "b210" and len(self.channels) == 2 and not self.has_streamer:
-            self._spoil_time()
+        if not self.has_streamer:
+            self._fit_clock(self.rate, len(self.channels))
         self.has_streamer = True
         return True
 
@@ -145,8 +182,8 @@ class _Usrp(gr.sync_block):
 
 
 class _Sink(_Usrp):
-    def __init__(self, bench, stream, length_tag):
-        super().__init__(bench, stream, sink=True)
+    def __init__(self, bench, address, stream, length_tag):
+        super().__init__(bench, address, stream, sink=True)
         self.length_tag = length_tag
         self.sent = [SimpleNamespace(samples=[], tags=[]) for _ in self.channels]
 
@@ -174,8 +211,8 @@ class _Sink(_Usrp):
 
 
 class _Source(_Usrp):
-    def __init__(self, bench, stream):
-        super().__init__(bench, stream, sink=False)
+    def __init__(self, bench, address, stream):
+        super().__init__(bench, address, stream, sink=False)
         self._heard = [bench.antennas.pop(0) if bench.antennas else [] for _ in self.channels]
 
     def work(self, inputs, outputs):

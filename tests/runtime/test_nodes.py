@@ -162,7 +162,8 @@ def test_ctrl_c_ends_a_replay_of_a_quiet_pipe(trial):
     replay = trial.start("uplink", "--replay", "quiet.cf32")
     with (trial.folder / "quiet.cf32").open("wb") as pipe:
         pipe.write(bytes(1 << 20))  # returns once the flowgraph is reading
-        assert replay.interrupt()["frames"] == 0
+        result = replay.interrupt()
+    assert result["frames"] == 0
 
 
 def test_ctrl_c_ends_each_node_without_its_peers(trial):
@@ -175,6 +176,8 @@ def test_ctrl_c_ends_each_node_without_its_peers(trial):
     for node, word in nodes:
         node.says(word)
         assert node.interrupt()["frames"] == 0
+    assert "cpu: no access point reported a frame; these never connected: 0, 1" in nodes[0][0].log()
+    assert "pnc: ap 0: the source held no frame so far" in nodes[1][0].log()
 
 
 def test_nodes_with_other_settings_are_told_the_difference(trial):
@@ -186,6 +189,9 @@ def test_nodes_with_other_settings_are_told_the_difference(trial):
     assert mt.log().endswith("the terminals have layer bits 256, the central unit 512\n")
     assert cpu.interrupt()["bad_messages"] > 0
     assert "the peer has layer bits 256, this node 512" in cpu.log()
+    for name, node in {"cpu": cpu, "ap 0": ap, "mt": mt}.items():
+        for line in node.log().splitlines():
+            assert line.removeprefix("pnc: ").startswith(f"{name}: ")
 
 
 @pytest.mark.parametrize(
@@ -196,6 +202,7 @@ def test_nodes_with_other_settings_are_told_the_difference(trial):
         ("ap --index 2 --source kept", "--index must be from 0 to 1"),
         ("ap --index 0 --source missing.cf32", "no such file"),
         ("ap --index 0 --source kept --gain 3", "--gain is for radios"),
+        ("ap --index 0 --source kept --record new", "--record is for radios and streams"),
         ("ap --index 0 --source kept --cpu 127.0.0.1:*", "central unit's port"),
         ("ap --index 0 --source soapy:driver=none", "needs --frequency"),
         ("ap --index 0 --source kept --oversample 4", "--oversample is for radios"),
@@ -272,7 +279,7 @@ def test_streams_probe_a_quiet_connection():
 
 def test_a_tone_in_the_guard_band_of_a_stream_loses_no_packet(trial):
     network = ["--terminals", 1, "--aps", 1]
-    cpu, ap = trial.cpu(*network, "--deadline", 0), trial.ap(0, *network)
+    cpu, ap = trial.cpu(*network, "--deadline", 0), trial.ap(0, *network, "--record", "rec")
     assert main(f"mt --terminals 1 --frames 50 --sink {trial.folder}/mt.cf32".split()) == 0
     samples = np.fromfile(trial.folder / "mt.cf32", np.complex64)
     samples += 3 * samples.std() * np.exp(2j * np.pi * 0.48 * np.arange(samples.size))
@@ -284,6 +291,7 @@ def test_a_tone_in_the_guard_band_of_a_stream_loses_no_packet(trial):
         publisher.send(b"")
         ap.result()
     assert cpu.result()["packets"] == 50
+    assert (trial.folder / "rec/ap0.sigmf-data").stat().st_size == samples.nbytes
 
 
 def test_a_wrong_cpu_key_ends_a_node_as_other_key_mistakes_do(trial):

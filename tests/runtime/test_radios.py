@@ -6,6 +6,7 @@ No UHD device is ever opened or looked for.
 
 import importlib.util
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -138,10 +139,13 @@ def test_usrp_terminals_share_a_clock_and_start_at_the_least_gain(terminals):
     assert terminals.frequencies == pytest.approx({0: 2.45e9, 1: 2.45e9})
 
 
-@pytest.mark.parametrize("name", RADIOS)
 @pytest.mark.parametrize(
-    "options, fault",
-    [({"frequency": 24.5e9}, "frequency 24500 MHz"), ({"gain": 80}, "not 80"), ({}, "no antenna")],
+    "name, options, fault",
+    [
+        *((name, {"frequency": 24.5e9}, "frequency 24500 MHz") for name in RADIOS),
+        *((name, {"gain": 80}, "not 80") for name in RADIOS),
+        *((name, {}, "no antenna") for name in RADIOS if "usrp" in name),
+    ],
 )
 def test_a_flowgraph_ends_if_its_radio_does_not_do_as_asked(
     examples, name, options, fault, tmp_path, capsys, monkeypatch
@@ -151,6 +155,13 @@ def test_a_flowgraph_ends_if_its_radio_does_not_do_as_asked(
     with pytest.raises(SystemExit, match="2"):
         getattr(module, name)(**{"frequency": 2.45e9, "device": f"serial={tmp_path}/no"} | options)
     assert fault in capsys.readouterr().err
+
+
+def test_preparing_a_hackrf_leaves_its_amplifier_on(tmp_path):
+    (tmp_path / "air").touch()
+    device = soapy_radio(tmp_path, gain={"AMP": 14}).source().device
+    ofdm.prepare_radio(device, 2.45e9, 2e6, {"AMP": 14})
+    assert device.get_gain(0, "AMP") == 14
 
 
 def test_burst_times_keep_their_precision_in_gps_time():
@@ -267,6 +278,25 @@ def test_a_file_crosses_gr_soapy_between_nodes_and_a_radio_that_cannot_start_fai
         ap = trial.ap(0, *network, *tuning, source=f"{radio}-missing")
         ap.result(1)
         assert ap.log().endswith("failed: no antenna\n")
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
+def test_a_deaf_radio_is_told_of_while_it_runs_and_when_it_is_interrupted(tmp_path, ending):
+    noise = np.random.default_rng(1).choice(np.int8([-1, 0, 1]), 1 << 16, p=[0.1, 0.8, 0.1])
+    np.tile(noise, 200).tofile(tmp_path / "antenna")
+    with Trial(tmp_path) as trial:
+        tuning = ["--frequency", 2.45e9, "--sample-rate", 1e6]
+        ap = trial.ap(1, *tuning, source="soapy:driver=hackrf,serial=antenna")
+        ap.says("ap 1: no frame: the input is at -4" if ending == signal.SIGINT else "waiting")
+        ap.process.send_signal(ending)
+        result = ap.result(130)
+    assert "ap 1: without --gain" in ap.log() and "takes 0 to 116 dB" in ap.log()
+    assert ap.log().endswith(f"pnc: ap 1: {result['error']}\n")
+    assert "held no frame so far" in result["error"] and result["snr_db"] is None
+    if ending == signal.SIGINT:
+        assert "raise --gain" in result["error"]
+        expected = 10 * np.log10(2 * noise.var() / 127**2)  # not the DC offset, at -23 dBFS
+        assert result["input_level_db"] == pytest.approx(expected, abs=0.5)
 
 
 def test_simulated_example_runs_to_its_end(examples):

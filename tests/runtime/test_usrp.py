@@ -2,7 +2,9 @@
 """The nodes on USRPs, against a stand-in. No UHD device is ever opened or looked for."""
 
 import json
+import re
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -11,13 +13,16 @@ from gnuradio import blocks, gr, pnc
 from gnuradio import uhd as real_uhd
 from gnuradio.pnc import ofdm
 from gnuradio.pnc.cli import main
-from gnuradio.pnc.runtime.nodes import access_point
+from gnuradio.pnc.recordings import open_recording
+from gnuradio.pnc.runtime.nodes import access_point, hearing
 from gnuradio.pnc.runtime.radios import usrp
 from gnuradio.pnc.runtime.radios.radio import Radio
+from stock_air import gaussian
 from wires import central_unit
 
 MT = "mt --sink uhd: --frequency 2.4e9 --frames 20 --json"
 AP = "ap --index 0 --source uhd: --frequency 2.4e9"
+PAIR = {"model": "x310", "boards": 2}
 
 
 @pytest.fixture(autouse=True)
@@ -65,6 +70,41 @@ def test_two_x310s_get_a_terminal_each_and_one_time(uhd, capfd, choice):
     assert (sink.boards_in_use(), sink.time_sources, sink.time) == ([0, 1], ["external"] * 2, 0)
 
 
+@pytest.mark.parametrize(
+    "bench, options",
+    [
+        ({}, "--sample-rate 2.1e6"),
+        ({}, "--oversample 3"),
+        ({"without_gps": [0]}, "--clock gpsdo"),
+        (PAIR, "--clock gpsdo --subdev A:0"),
+        (PAIR | {"without_gps": [0, 1]}, "--clock external --subdev A:0"),
+    ],
+)
+def test_what_a_usrp_can_do_is_not_refused(uhd, capfd, bench, options):
+    vars(uhd).update(bench)
+    result, err = transmit(capfd, options)
+    assert (result["frames"], result["late_packets"]) == (20, 0)
+    assert err.startswith("mt: without --gain") and err.endswith("takes 0 to 76 dB\n")
+
+
+@pytest.mark.parametrize(
+    "bench, clock, time_source, fault",
+    [
+        ({"without_pps": [1]}, "external", "external", "the same PPS"),
+        ({"without_gps": [0]}, "external", "gpsdo", "USRP 0 has no GPS"),
+        ({}, "internal", "external", "shared clock"),
+    ],
+)
+def test_a_flowgraphs_usrps_must_share_their_time(uhd, capfd, bench, clock, time_source, fault):
+    vars(uhd).update(PAIR | bench)
+    sink = uhd.usrp_sink("", uhd.stream_args("fc32", channels=[0]))
+    sink.clocks, sink.time_sources = [clock] * 2, [time_source] * 2
+    sink.set_center_freq(2.4e9, 0)
+    with pytest.raises(SystemExit, match="2"):
+        ofdm.prepare_radio(sink, 2.4e9, 1e6, zero_time=True)
+    assert fault in capfd.readouterr().err
+
+
 @pytest.mark.parametrize("role", ["source", "sink"])
 def test_a_b200mini_takes_an_external_clock(uhd, role):
     uhd.model = "b200mini"
@@ -80,8 +120,11 @@ def test_a_b200mini_takes_an_external_clock(uhd, role):
         ({}, f"{MT} --frequency 7e9", "7000 MHz, only from 42 to 6008 MHz"),
         ({}, f"{AP} --frequency 24e6", "24 MHz, only from 42"),
         ({}, f"{MT} --frequency 45e6", "not 45 MHz"),
-        ({}, f"{AP} --sample-rate 2.1e6", "samples a second, not 2100000"),
-        ({}, f"{AP} --oversample 3", "samples a second, not 6000000"),
+        ({"model": "x310"}, f"{AP} --sample-rate 2.1e6", "samples a second, not 2100000"),
+        ({"model": "x310"}, f"{AP} --oversample 3", "samples a second, not 6000000"),
+        ({}, f"{AP} --oversample 3 --source uhd:master_clock_rate=32e6", "not 6000000"),
+        ({}, f"{AP} --oversample 32", "above the highest master clock"),
+        ({"boards": 0}, AP, "No devices found for -----> Empty Address; pnc doctor"),
         ({}, f"{MT} --gain 90", "gain goes from 0 to 76 dB, not 90"),
         ({}, f"{AP} --gain PGA=-1", "gain PGA goes from 0"),
         ({}, f"{AP} --gain LNA=8", "no gain LNA, only PGA"),
@@ -97,6 +140,10 @@ def test_a_b200mini_takes_an_external_clock(uhd, role):
         ({"reference": False}, f"{MT} --clock gpsdo", "does not lock to its gpsdo clock"),
         ({"model": "x310", "boards": 2}, f"{MT} --subdev A:0", "give --clock external"),
         ({"model": "x310", "boards": 2}, f"{MT} --clock external", "USRP 1 would be idle"),
+        (PAIR | {"without_pps": [0]}, f"{MT} --subdev A:0 --clock external", "getting a PPS"),
+        (PAIR | {"without_pps": [1]}, f"{MT} --subdev A:0 --clock external", "USRP 1 is 3.7 s"),
+        (PAIR | {"pps_lag": 0.002}, f"{MT} --subdev A:0 --clock external", "the same PPS"),
+        (PAIR | {"without_gps": [1]}, f"{MT} --subdev A:0 --clock gpsdo", "USRP 1 has no GPS"),
     ],
 )
 def test_what_a_usrp_cannot_do_is_refused_before_it_streams(uhd, capfd, bench, command, fault):
@@ -134,6 +181,79 @@ def test_oversampled_frames_reach_an_access_point_that_counts_overflows(uhd, cap
         ).complete()
     assert (decoder.counts()["packets"], result["overflows"]) == (20, 3)
     assert any("overflows" in line for line in said)
+
+
+def listen(uhd, capfd, samples, options="", status=0):
+    """`pnc ap` for one terminal. The samples come slowly enough for several looks at them."""
+    uhd.antennas, make = list(samples), uhd.usrp_source
+
+    def slow_source(*arguments):
+        source = make(*arguments)
+        work = source.work
+        source.work = lambda _, outputs: time.sleep(0.01) or work(_, [o[:2048] for o in outputs])
+        return source
+
+    uhd.usrp_source = slow_source
+    scheme = pnc.Scheme(pnc.Network(terminals=1, aps=1, antennas=len(samples)))
+    with central_unit(scheme, backhaul := pnc.Backhaul()):
+        options += f" --terminals 1 --aps 1 --antennas {len(samples)} --cpu {backhaul.endpoint}"
+        assert main(f"{AP} --gain 30 --json {options}".split()) == status
+    out, err = capfd.readouterr()
+    return json.loads(out), err
+
+
+@pytest.fixture
+def air(uhd, capfd, monkeypatch):
+    """20 frames of one terminal."""
+    monkeypatch.setattr(hearing, "_LINE_SECONDS", 0)
+    transmit(capfd, "--terminals 1 --aps 1")
+    return np.pad(np.concatenate(uhd.opened[0].sent[0].samples), (0, 1000))
+
+
+def test_an_access_point_shows_and_records_what_it_hears(uhd, capfd, air, tmp_path):
+    air = air * np.exp(2j * np.pi * 12e3 / 2e6 * np.arange(air.size)) * [[0.5], [0.05]]
+    power = np.mean(abs(air[:, : 20 * 1280].reshape(2, 20, -1)[..., :1200]) ** 2, axis=(1, 2))
+    noise = power[0] * 64 / 52 / 1000  # 30 dB below a subcarrier of the first antenna
+    air += np.sqrt(noise) * gaussian(np.random.default_rng(1), *air.shape)
+    result, err = listen(uhd, capfd, air, f"--record {tmp_path}")
+    truth = {
+        "antenna0_level_db": (10 * np.log10(power[0] + noise), 0.5),
+        "antenna1_level_db": (10 * np.log10(power[1] + noise), 0.5),
+        "snr_db": (10 * np.log10((1000 + 10) / 2), 1.5),
+        "frequency_offset_hz": (12e3, 50),
+    }
+    pattern = r"^ap 0: \d+ frames, level (\S+) (\S+) dBFS, SNR (\S+) dB, .* \((\S+) kHz\)$"
+    shown = np.median(np.array(re.findall(pattern, err, re.M), float), axis=0) * [1, 1, 1, 1e3]
+    for (key, (value, tolerance)), live in zip(truth.items(), shown, strict=True):
+        assert [result[key], live] == pytest.approx([value, value], abs=tolerance), key
+    assert result["clipped_share"] == 0
+
+    assert main(f"uplink --replay {tmp_path} --seed 1 --json".split()) == 0
+    replayed = json.loads(capfd.readouterr().out)
+    assert (replayed["packets"], replayed["undetected_errors"]) == (20, 0)
+    assert replayed["receivers"][0]["snr_db"] == pytest.approx(result["snr_db"], abs=0.01)
+    assert open_recording(tmp_path).frequency == 2.4e9
+    assert main(f"{AP} --record {tmp_path}".split()) == 2
+    assert "never overwritten" in capfd.readouterr().err and len(uhd.opened) == 2
+
+
+def test_an_access_point_says_when_its_input_clips(uhd, capfd, air):
+    parts = np.clip(5 * air.view(np.float32), -1, 1)
+    result, err = listen(uhd, capfd, [parts.view(np.complex64)])
+    share = (abs(parts).reshape(-1, 2).max(axis=1) >= 0.98).mean()
+    assert result["clipped_share"] == pytest.approx(share, rel=0.6)
+    assert "clip, so lower --gain" in err
+
+
+def test_the_live_line_forgets_earlier_frames(air):
+    block, levels = ofdm.receiver(pnc.Network(terminals=1, aps=1)), []
+    for part, scale in zip(np.split(air, [10 * 1280]), (1, 0.1), strict=True):
+        graph = gr.top_block()
+        graph.connect(blocks.vector_source_c(scale * part), block, blocks.null_sink(8))
+        graph.run()
+        levels.append(block._take_recent_estimates())
+    assert [heard["frames"] for heard in levels] == [10, 10]
+    assert levels[0]["level_db"] - levels[1]["level_db"] == pytest.approx(20, abs=0.3)
 
 
 def test_an_access_point_says_when_its_radio_gives_nothing(uhd, monkeypatch, tmp_path):

@@ -27,6 +27,8 @@ public:
     /// With several antennas the last two are their mean, and antenna0_snr_db, antenna0_level_db
     /// and so on give each one's.
     virtual std::map<std::string, double> estimates() const = 0;
+    /// The same over the frames since the last call, for a live display. `frames` counts them.
+    virtual std::map<std::string, double> take_recent_estimates() = 0;
 };
 
 } // namespace gr::pnc

@@ -16,7 +16,8 @@ void bind_ofdm_blocks(py::module_& m)
         m, "receiver", "One access point: raw samples in, tagged frames for the mapper out.")
         .def(py::init(&ofdm_receiver::make), "network"_a)
         .def("counts", &ofdm_receiver::counts)
-        .def("estimates", &ofdm_receiver::estimates);
+        .def("estimates", &ofdm_receiver::estimates)
+        .def("_take_recent_estimates", &ofdm_receiver::take_recent_estimates);
     py::class_<ofdm_channel, gr::block, gr::basic_block, ofdm_channel::sptr>(m, "channel")
         .def(py::init([](const network& net, double snr_db, std::shared_ptr<fading> channel,
                          std::uint64_t seed, const ofdm_impairments& flaws) {

@@ -51,12 +51,12 @@ def run(args: argparse.Namespace) -> int:
             seed=args.seed,
             deadline=args.deadline,
             wait=args.wait,
-            say=node_options.say,
+            say=node_options.speaker("cpu"),
         )
 
     def lines(result: Mapping[str, Any]) -> list[str]:
         return [
-            f"{scheme.name}: {output.describe(scheme.network)}",
+            f"central unit of {scheme.name}: {output.describe(scheme.network)}",
             *output.summary_lines(scheme.network, result),
             *(
                 f"AP {index:<7}{ap['frames']} frames in time, absences: {ap['absences']}"
@@ -67,4 +67,4 @@ def run(args: argparse.Namespace) -> int:
             *(f"received  {file['received']}" for file in result["files"] if file["received"]),
         ]
 
-    return node_options.run_node(args, make, options.echo(args, scheme), lines)
+    return node_options.run_node(args, "cpu", make, options.echo(args, scheme), lines)

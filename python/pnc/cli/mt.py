@@ -27,6 +27,7 @@ _DEFAULT_AMPLITUDE = 0.2
 _CLIPPING_AMPLITUDE = 0.3
 _MAX_FRAMES = 2**32 - 1
 _USRP_LINE = "radio     {late_packets} packets late, {lost_packets} lost, {underflows} underflows"
+_say = node_options.speaker("mt")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -123,7 +124,7 @@ def _check(args: argparse.Namespace, network: Network) -> None:
 
 def _warn_of_clipping(amplitude: float) -> None:
     if amplitude > _CLIPPING_AMPLITUDE:
-        node_options.say(
+        _say(
             f"at --amplitude {amplitude:g} the peaks pass full scale, and a radio clips them: "
             f"stay at {_CLIPPING_AMPLITUDE} or below, and raise --gain instead"
         )
@@ -153,7 +154,9 @@ def _sender(args: argparse.Namespace, network: Network, frames: int) -> file_sen
 def _outlet(args: argparse.Namespace, network: Network) -> Outlet:
     if is_radio(args.sink[0]):
         radio = radio_options.radio_from(args, args.sink[0])
-        return Outlet(radio=radio.sink(network.terminals, node_options.say))
+        sink = radio.sink(network.terminals, _say)
+        radio_options.tell_of_default_gain(radio, sink, _say)
+        return Outlet(radio=sink)
     count, each = (network.aps, "AP") if args.simulate else (network.terminals, "terminal")
     places = args.sink
     if len(places) == 1 < count and not is_stream(places[0]):
@@ -204,7 +207,7 @@ def run(args: argparse.Namespace) -> int:
             frames=frames,
             amplitude=amplitude,
             wait=args.wait,
-            say=node_options.say,
+            say=_say,
         )
         _warn_of_clipping(amplitude)
         return node
@@ -221,4 +224,4 @@ def run(args: argparse.Namespace) -> int:
             ),
         ]
 
-    return node_options.run_node(args, make, vars(network), lines)
+    return node_options.run_node(args, "mt", make, vars(network), lines)

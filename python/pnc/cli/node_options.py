@@ -3,11 +3,13 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 from ..blocks.backhaul import Backhaul
-from ..runtime.nodes.node import Node
+from ..phy.custom.code import users_traceback
+from ..runtime.nodes.node import Node, Say
 from . import output
 from .options import option_of
 
@@ -59,31 +61,51 @@ def refuse_given(args: argparse.Namespace, names: Iterable[str], reason: str) ->
             raise ValueError(f"{option_of(name)} {reason}")
 
 
-def say(line: str) -> None:
-    print(output.shown(line), file=sys.stderr, flush=True)
+def speaker(name: str) -> Say:
+    """Nodes often share a terminal, so each line begins with a name and is written in one piece."""
+
+    def say(line: str) -> None:
+        print(f"{name}: {output.shown(line)}\n", end="", file=sys.stderr, flush=True)
+
+    return say
+
+
+@contextmanager
+def _errors_of(name: str) -> Iterator[None]:
+    try:
+        yield
+    except (ValueError, OSError) as error:
+        if users_traceback(error) or isinstance(error, BrokenPipeError):
+            raise
+        kind = ValueError if isinstance(error, ValueError) else OSError
+        raise kind(f"{name}: {error}") from error
 
 
 def run_node(
     args: argparse.Namespace,
+    name: str,
     make: Callable[[], Node],
     settings: Mapping[str, Any],
     lines: Callable[[Mapping[str, Any]], list[str]],
 ) -> int:
     """Runs a node, prints its summary and returns the exit status."""
-    with output.logs_to_stderr():
-        node = make()
-        with node.exit_on_error_if_stuck():
+    with output.named_logs_to_stderr(name):
+        with _errors_of(name):
+            node = make()
+        with node.exit_on_error_if_stuck(), _errors_of(name):
             result = node.complete()
-    if args.json:
-        output.print_json({**settings, **result})
-    else:
-        print(*map(output.shown, lines(result)), sep="\n")
     errors = [result["error"]] if result.get("error") else []
     errors += [
         f"terminal {file['terminal']}'s file did not arrive: {file['error']}"
         for file in result.get("files", [])
         if file["error"]
     ]
-    for error in errors:
-        say(f"pnc: {error}")
+    try:
+        if args.json:
+            output.print_json({**settings, **result})
+        else:
+            print("".join(f"{output.shown(line)}\n" for line in lines(result)), end="")
+    finally:  # Ctrl-C also ends the reader in `pnc ap | tee log`
+        for error in errors:
+            speaker(f"pnc: {name}")(error)
     return node.exit_status(130 if result["interrupted"] else 1 if errors else 0)

@@ -4,9 +4,10 @@
 import json
 import os
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import Any
 
 from ..files.results.measures import ebn0_db, interval
@@ -54,17 +55,44 @@ def summary_lines(network: Network, counts: Mapping[str, Any]) -> list[str]:
 
 
 @contextmanager
-def logs_to_stderr() -> Iterator[None]:
-    """GNU Radio logs to standard output, which is for results."""
+def _stdout_to(descriptor: int) -> Iterator[None]:
     sys.stdout.flush()
     saved = os.dup(1)
-    os.dup2(2, 1)
+    os.dup2(descriptor, 1)
     try:
         yield
     finally:
         sys.stdout.flush()
         os.dup2(saved, 1)
         os.close(saved)
+
+
+def logs_to_stderr() -> AbstractContextManager[None]:
+    """GNU Radio logs to standard output, which is for results."""
+    return _stdout_to(2)
+
+
+@contextmanager
+def named_logs_to_stderr(name: str) -> Iterator[None]:
+    """The same, with `name` before each line. That takes a pipe, because GNU Radio's loggers
+    accept a block's alias, but go on printing the name that they were made with.
+    """
+    reading, writing = os.pipe()
+
+    def forward() -> None:
+        with open(reading, "rb") as lines:
+            for line in lines:
+                with suppress(OSError):  # it must read on, or the blocks would wait for it
+                    os.write(2, f"{name}: ".encode() + line)
+
+    forwarder = threading.Thread(target=forward, daemon=True)
+    forwarder.start()
+    try:
+        with _stdout_to(writing):
+            yield
+    finally:
+        os.close(writing)
+        forwarder.join(1)  # a child process may still hold the pipe
 
 
 @contextmanager

@@ -5,7 +5,7 @@ import argparse
 import re
 from typing import Any
 
-from ..runtime.radios.radio import Radio
+from ..runtime.radios.radio import Radio, RadioBlock, Say
 from ..runtime.radios.settings import Gain
 from . import options
 from .node_options import refuse_given
@@ -41,7 +41,8 @@ def add_radio(parser: argparse.ArgumentParser) -> Any:
         "--gain",
         type=_gain,
         metavar="DB",
-        help="of the whole radio, or by stage as in LNA=16,VGA=20 (default: the driver's)",
+        help="of the whole radio, or by stage as in LNA=16,VGA=20 (default: the driver's, "
+        "which is often the lowest)",
     )
     group.add_argument("--antenna", metavar="NAME", help="the port (default: the driver's)")
     group.add_argument(
@@ -77,6 +78,15 @@ def sample_rate_from(args: argparse.Namespace) -> float:
 def radio_from(args: argparse.Namespace, place: str) -> Radio:
     given = {name: value for name in _OPTIONS if (value := getattr(args, name)) is not None}
     return Radio(place=place, frequency=args.frequency, sample_rate=sample_rate_from(args), **given)
+
+
+def tell_of_default_gain(radio: Radio, block: RadioBlock, say: Say) -> None:
+    if radio.gain is None:
+        low, high = radio.gain_span(block)
+        say(
+            "without --gain the radio keeps its driver's, which is often its lowest and too weak; "
+            f"this one takes {low:g} to {high:g} dB"
+        )
 
 
 def refuse_radio_options(args: argparse.Namespace, *more: str) -> None:

@@ -7,11 +7,12 @@ from typing import Any
 from ...blocks.backhaul import backhaul_ap
 from ...blocks.core import ap_mapper
 from ...blocks.ofdm import receiver
-from ...blocks.playback import HEADER_OPTIONS
-from ...blocks.recordings import recording_source
+from ...blocks.recordings import recording_sink, recording_source
 from ...phy.scheme import Scheme
 from ..radios.filters import low_pass
+from ..radios.meter import InputMeter
 from ..radios.radio import RadioBlock
+from .hearing import Hearing
 from .node import Node, Say
 from .streams import stream_source
 
@@ -21,10 +22,21 @@ _SILENCE_SECONDS = 3.0
 
 
 class AccessPointNode(Node):
-    """Joins a source of OFDM samples to a mapper, and that to its end of the backhaul."""
+    """Joins a source of OFDM samples to a mapper, and that to its end of the backhaul.
+
+    `recorder` gets the samples that the receiver gets. `sample_rate` is theirs, if it is known.
+    """
 
     def __init__(
-        self, scheme: Scheme, mapper: ap_mapper, source: Any, end: backhaul_ap, *, say: Say
+        self,
+        scheme: Scheme,
+        mapper: ap_mapper,
+        source: Any,
+        end: backhaul_ap,
+        *,
+        say: Say,
+        recorder: recording_sink | None = None,
+        sample_rate: float | None = None,
     ) -> None:
         super().__init__("ap", say)
         self.add_check(scheme._raise_failure)
@@ -37,9 +49,19 @@ class AccessPointNode(Node):
         self._radio = source if isinstance(source, RadioBlock) else None
         self._samples = 0
         self._samples_at: float | None = None
+        self._recorder = recorder
+        meter = self._radio.meter if self._radio else InputMeter()
+        self._hearing = Hearing(
+            self._receiver, meter, is_radio=bool(self._radio), sample_rate=sample_rate
+        )
         for antenna in range(scheme.network.antennas):
-            between = [low_pass()] if isinstance(source, stream_source) else []
-            self.connect((source, antenna), *between, (self._receiver, antenna), (mapper, antenna))
+            port = (source, antenna)
+            if isinstance(source, stream_source):
+                meter.watch(self, port)
+                self.connect(port, port := (low_pass(), 0))
+            self.connect(port, (self._receiver, antenna), (mapper, antenna))
+            if recorder:
+                self.connect(port, (recorder, antenna))
         self.msg_connect(mapper, "to_cpu", end, "to_cpu")
         self.msg_connect(end, "from_cpu", mapper, "from_cpu")
 
@@ -48,6 +70,8 @@ class AccessPointNode(Node):
             self.stop()  # the mapper has ended, which a source that gives nothing never learns
         if self._radio:
             self._look_at_radio()
+        if not isinstance(self._source, recording_source) and (line := self._hearing.look()):
+            self._say(line)
         endpoint = self._end._backhaul.endpoint
         if refusal := self._mapper.refusal() or self._end._final_refusal():
             if time.monotonic() - self._accepted_at > _REFUSAL_SECONDS:
@@ -86,6 +110,8 @@ class AccessPointNode(Node):
     def _summary(self) -> dict[str, Any]:
         heard = self._receiver.counts()
         reported = self._mapper.reported_frames()
+        failures = (getattr(block, "failure", None) for block in (self._source, self._recorder))
+        error = next(filter(None, failures), None) or self._why_no_frame(heard)
         return {
             "samples": heard["samples"],
             "frames": reported + self._mapper.dropped_frames(),
@@ -96,15 +122,20 @@ class AccessPointNode(Node):
             "bad_messages": self._mapper.bad_messages() + getattr(self._source, "bad_messages", 0),
             "connections": self._end._connections(),
             **self._radio_counts(),
-            "error": getattr(self._source, "failure", None) or self._why_no_frame(heard),
+            **dict.fromkeys(("level_db", "snr_db", "frequency_offset")),
+            **self._hearing.summary(),
+            "error": error,
         }
 
     def _why_no_frame(self, heard: dict[str, int]) -> str | None:
-        if heard["frames"] or self._interrupted or isinstance(self._source, stream_source):
+        if heard["frames"]:
             return None
         if isinstance(self._source, recording_source):
             cause = self._source.why_no_frame(heard["unreadable_headers"])
-            return f"the source held no frame: {cause}"
-        if heard["unreadable_headers"]:
-            return f"the source held no frame; check {HEADER_OPTIONS}"
-        return "the source held no frame; check its sample rate and frequency"
+        else:
+            cause = self._hearing.why_no_frame()
+        line = f"the source held no frame{' so far' * self._interrupted}: {cause}"
+        if isinstance(self._source, stream_source) and not self._interrupted:
+            self._say(line)  # no failure: this node may have come at the stream's very end
+            return None
+        return line

@@ -146,7 +146,14 @@ class CentralUnitNode(Node):
             ],
             "files": files,
         }
-        if self._receiver and not files and not self._interrupted:
+        if self._first_heard_at is None:
+            aps = self._decoder.access_points()
+            unheard = [str(index) for index, ap in enumerate(aps) if ap["state"] == "unheard"]
+            self._say(
+                "no access point reported a frame"
+                + (f"; these never connected: {', '.join(unheard)}" if unheard else "")
+            )
+        if self._receiver and not files:
             summary["error"] = "no file arrived"
         if self._checker and self._checker.undetected_errors() >= counts["packets"] > 1:
             summary["error"] = (

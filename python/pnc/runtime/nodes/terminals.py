@@ -109,12 +109,9 @@ class TerminalsNode(Node):
         return not listening
 
     def _look(self) -> None:
-        for sink in self._outlet.sinks:
-            if failure := getattr(sink, "failure", None):
-                raise OSError(failure)
-        for name, trouble in _RADIO_TROUBLE.items():
-            if self._events and self._events.counts[name]:
-                self._tell(name, f"{trouble}: {_RADIO_ADVICE}")
+        if failure := self._sink_failure():
+            raise OSError(failure)
+        self._look_at_radio()
         if not (remote := self._remote):
             return
         if refusal := remote.refusal():
@@ -133,6 +130,14 @@ class TerminalsNode(Node):
             self._tell("cpu", f"no acknowledgements: {cause}; still trying")
         elif self._started.is_set():
             self._tell("cpu", f"{int(10 * remote.progress()) * 10}% acknowledged")
+
+    def _sink_failure(self) -> str | None:
+        return next(filter(None, (getattr(s, "failure", None) for s in self._outlet.sinks)), None)
+
+    def _look_at_radio(self) -> None:
+        for name, trouble in _RADIO_TROUBLE.items():
+            if self._events and self._events.counts[name]:
+                self._tell(name, f"{trouble}: {_RADIO_ADVICE}")
 
     def _flushed(self) -> bool:
         self._blocks_ended_at = self._blocks_ended_at or time.monotonic()
@@ -156,6 +161,8 @@ class TerminalsNode(Node):
             stream.close(0 if self._interrupted else max(0.05, patience - time.monotonic()))
 
     def _summary(self) -> dict[str, Any]:
+        self._look_at_radio()  # Ctrl-C may have come before the last look
+        failure = self._sink_failure()
         symbols = self._sources[0].nitems_written(0) if self._started.is_set() else 0
         return {
             "frames": symbols // self._symbols,
@@ -163,6 +170,7 @@ class TerminalsNode(Node):
             "bad_messages": self._remote.bad_messages if self._remote else 0,
             "files": self._files(),
             **self._radio_summary(),
+            **({"error": failure} if failure else {}),
         }
 
     def _radio_summary(self) -> dict[str, Any]:

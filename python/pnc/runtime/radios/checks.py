@@ -1,9 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Drivers round, clip or ignore what a radio cannot do, and go on. These refuse it instead."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 Span = tuple[float, float]
+
+
+@contextmanager
+def finding_device() -> Iterator[None]:
+    """A missing driver, image or permission shows only as a device that is not found."""
+    try:
+        yield
+    except (RuntimeError, LookupError) as error:
+        reason = " ".join(str(error).split())
+        raise ValueError(f"{reason}; pnc doctor checks the files that radios need") from error
 
 
 def check_rate(asked: float, got: float) -> None:

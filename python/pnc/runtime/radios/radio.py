@@ -9,11 +9,11 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from . import checks, soapy, usrp
 from .events import usrp_events
 from .filters import interpolator, low_pass
+from .meter import InputMeter
 from .settings import RadioSettings
-from .soapy import open_soapy
-from .usrp import open_usrp
 
 Say = Callable[[str], None]
 
@@ -25,6 +25,7 @@ class RadioBlock(gr.hier_block2):
         ports = (gr.io_signature(n, n, gr.sizeof_gr_complex) for n in (inputs, outputs))
         gr.hier_block2.__init__(self, "radio", *ports)
         self.device = device
+        self.meter = InputMeter()
         self.events: usrp_events | None = None
         if "async_msgs" in pmt.to_python(device.message_ports_out()):
             self.events = usrp_events()
@@ -39,6 +40,7 @@ class Radio(RadioSettings):
         radio = RadioBlock(self._open("source", channels, say), 0, channels)
         for channel in range(channels):
             radio.connect((radio.device, channel), low_pass(self.oversample), (radio, channel))
+            radio.meter.watch(radio, (radio.device, channel))
         return radio
 
     def sink(self, channels: int, say: Say = lambda _: None) -> RadioBlock:
@@ -52,12 +54,15 @@ class Radio(RadioSettings):
             radio.connect((radio, channel), *path, (radio.device, channel))
         return radio
 
+    def gain_span(self, block: RadioBlock) -> checks.Span:
+        return (usrp.gain_span if self.kind == "uhd" else soapy.gain_span)(block.device)
+
     def _open(self, role: str, channels: int, say: Say) -> Any:
         try:
             driver = importlib.import_module(f"gnuradio.{self.kind}")
             if self.kind == "uhd":
-                return open_usrp(driver, self, role, channels)
-            return open_soapy(driver, self, role, channels, say)
+                return usrp.open_usrp(driver, self, role, channels)
+            return soapy.open_soapy(driver, self, role, channels, say)
         except ImportError as error:
             raise ValueError(f"this GNU Radio has no gr-{self.kind}: {error}") from error
         except (RuntimeError, LookupError, ValueError) as error:

@@ -16,7 +16,8 @@ def open_soapy(
     soapy: Any, settings: RadioSettings, role: str, count: int, say: Callable[[str], None]
 ) -> Any:
     make = soapy.source if role == "source" else soapy.sink
-    radio = make(settings.arguments, "fc32", count, "", "", [""], [""])
+    with checks.finding_device():
+        radio = make(settings.arguments, "fc32", count, "", "", [""], [""])
     hackrf = settings.soapy_driver == "hackrf"
     for channel in range(count):
         if settings.antenna:
@@ -43,6 +44,10 @@ def check_tuning(radio: Any, channel: int, frequency: float, rate: float) -> Non
     checks.check_rate(rate, radio.get_sample_rate(channel))
     spans = [_span(span) for span in radio.get_frequency_range(channel)]
     checks.check_frequency(frequency, radio.get_frequency(channel), spans)
+
+
+def gain_span(radio: Any) -> checks.Span:
+    return _span(radio.get_gain_range(0))
 
 
 def check_gain(radio: Any, channel: int, gain: Gain | None) -> None:

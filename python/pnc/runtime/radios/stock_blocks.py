@@ -18,8 +18,8 @@ def prepare_radio(
 ) -> None:
     """Ends the program with status 2 unless every channel of `radio` has taken these settings.
 
-    It also starts and stops the radio once. `gain` is in dB, or a dict of stages. `zero_time` is
-    for a USRP sink of timed bursts: its time becomes 0 at a PPS edge.
+    It also starts and stops a USRP once. `gain` is in dB, or a dict of stages. `zero_time` is
+    for a USRP sink of timed bursts: the time of all its boards becomes 0 at a PPS edge.
     """
     is_usrp = hasattr(radio, "get_num_mboards")
     driver = usrp if is_usrp else soapy
@@ -32,10 +32,10 @@ def prepare_radio(
             driver.check_gain(radio, channel, gain)
         if is_usrp:
             usrp.wait_for_lock(radio)
-        if radio.detail() is None:  # it has not been started yet
-            _try_out(radio)
+            if radio.detail() is None:  # it has not been started yet
+                _try_out(radio)
         if zero_time:
-            radio.set_time_unknown_pps(importlib.import_module("gnuradio.uhd").time_spec(0))
+            usrp.zero_time(importlib.import_module("gnuradio.uhd"), radio)
     except (RuntimeError, LookupError, ValueError) as error:
         refuse(f"cannot use the radio: {error}")
 
@@ -43,6 +43,9 @@ def prepare_radio(
 def _try_out(radio: Any) -> None:
     """A block that fails to start would hang the flowgraph. And the first start makes a USRP's
     streamer, on which a B210 changes its master clock, so the time must be set after it.
+
+    No Soapy radio may be tried so. An RTL-SDR that is stopped before its reading thread runs waits
+    for that thread for ever, and a HackRF that stops turns its amplifier and bias tee off.
     """
     radio.start()
     radio.stop()
