@@ -81,6 +81,48 @@ def test_curves_are_a_table(by_aps):
     assert by_aps._repr_html_().count("<tr>") == 7
 
 
+@pytest.mark.parametrize(
+    "options", [{}, {"index": False}, {"sep": ";", "decimal": ","}, {"sep": "\t"}], ids=str
+)
+def test_a_saved_dataframe_loads_whole(by_aps, tmp_path, options):
+    alone = pnc.sweep(pnc.Network(1, 1), "successive", 3, frames=50)
+    unfinished = pnc.Curves.load(ROOT / "tests/data/release-0.1/sweep-half.csv")
+    curves = by_aps + alone + unfinished + pnc.Curves.load(ROOT / "tests/data/sweep-v3.csv")
+    curves.to_dataframe().to_csv(tmp_path / "a.csv", **options)
+    assert list(pnc.Curves.load(tmp_path / "a.csv")) == list(curves)
+
+
+def losing(scheme, lost, snr_db=10):
+    counts = dict.fromkeys(("outages", "packets_lost", "packets_lost_squares"), lost)
+    counts |= {"frames": 300, "packet_frames": 300, "user_bits": 10, "backhaul_total_bits": 15}
+    return pnc.Point(network=pnc.Network(40, 100), scheme=scheme, snr_db=snr_db, **counts)
+
+
+@pytest.mark.parametrize("measure", ["outage", "packet_loss"])
+@pytest.mark.parametrize("kind", ["plot", "plot_tradeoff"])
+def test_one_loss_is_drawn_at_its_rate_and_none_below_it(kind, measure):
+    points = [losing("mmse", 1), losing("adaptive", 0)]
+    (axes,) = getattr(pnc.Curves(points), kind)(measure=measure).axes[:1]
+    rate, (bottom, _) = getattr(points[0], measure), axes.get_ylim()
+    assert rate / 200 < bottom < rate / 3
+    heights = {
+        line.get_marker(): (line.get_transform() - axes.transData).transform(xy)[1]
+        for line in axes.lines
+        for xy in line.get_xydata()
+        if not np.isnan(xy).any()
+    }
+    assert (heights["s"], heights["*"]) == pytest.approx((rate, bottom))
+    assert [text.get_text() for text in axes.texts] == ["0"]
+
+
+def test_a_second_plot_widens_the_axes_that_it_shares():
+    figure, ax = plt.subplots()
+    for lost in (100, 1):
+        pnc.Curves([losing("mmse", lost)]).plot(ax=ax)
+    assert ax.get_ylim()[0] < 1 / 300 and ax.get_ylim()[1] > 1 / 3
+    plt.close(figure)
+
+
 def test_a_map_accounts_for_every_terminal_and_bit(tmp_path):
     network, channel = pnc.Network(12, 16, antennas=2), pnc.Channel(area=500)
     seen = pnc.map_frame(pnc.Scheme(network, "adaptive"), 5, channel)

@@ -12,7 +12,7 @@ from ..files.results.point import Point
 from ..settings.checks import brief
 from ..settings.declared import BY_NAME
 from ..settings.values import nearest
-from .measures import Measure, draw_interval, measured
+from .measures import Measure, draw_intervals, measured
 from .page import is_one_axes, page
 from .styles import has_unlimited_backhaul, labels, panels_of, styles, title_of
 
@@ -41,7 +41,7 @@ def plot_curves(
         for axes, panel in zip(all_axes, panels, strict=True):
             looks = zip(panel, styles(panel), strict=True)
             lines = [_draw(axes, measure, against, curve, style) for curve, style in looks]
-            measure.frame(axes)
+            measure.frame(axes, [point for curve in panel for point in curve])
             axes.set(title=title_of(panel, against), xlabel=_AXES[against])
             _mark_axis(axes, panel, against)
             loads = [_load(curve, measure, against) for curve in panel]
@@ -72,9 +72,8 @@ def _axis(points: list[Point], against: str | None) -> str:
 
 
 def _draw(axes: Any, measure: Measure, against: str, curve: Curve, style: dict[str, Any]) -> Any:
-    for point in curve:
-        draw_interval(axes, measure, point.settings[against], point, style["color"])
-    seen = [point for point in curve if measure.of(point)[0] or not measure.is_rare]
+    draw_intervals(axes, measure, [point.settings[against] for point in curve], curve, style)
+    seen = list(filter(measure.shows, curve))
     places = [point.settings[against] for point in seen]
     return axes.plot(places, [measure.of(point)[0] for point in seen], **style)[0]
 

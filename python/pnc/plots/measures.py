@@ -5,9 +5,14 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from matplotlib.lines import Line2D
+
 from ..files.results.point import Point
 from ..settings.checks import brief
 from ..settings.values import nearest
+
+_LOWEST_OF_AN_INTERVAL = 10
+_BELOW_ANY_AXIS = 1e-30
 
 
 @dataclass(frozen=True)
@@ -16,17 +21,24 @@ class Measure:
     label: str
     interval: tuple[str, str] | None
     is_rare: bool = False
-    """It is drawn on a logarithmic axis, where zero has only its upper bound."""
+    """It is drawn on a logarithmic axis, with zero on its lower edge."""
 
     def of(self, point: Point) -> tuple[float, float, float]:
         """The value, and the ends of its interval."""
         low, high = self.interval or (self.name, self.name)
         return getattr(point, self.name), getattr(point, low), getattr(point, high)
 
-    def frame(self, axes: Any) -> None:
+    def shows(self, point: Point) -> bool:
+        """Whether its value has a place on the axis."""
+        return bool(self.of(point)[0]) or not self.is_rare
+
+    def frame(self, axes: Any, points: list[Point]) -> None:
         axes.set(yscale="log" if self.is_rare else "linear", ylabel=self.label)
         if self.is_rare:
-            axes.set_ylim(top=min(axes.get_ylim()[1], 1.2))
+            axes.autoscale_view()
+            axes.set_ylim(top=min(axes.get_ylim()[1], 1.2), auto=None)
+        if not all(map(self.shows, points)):
+            _mark_zero(axes)
         axes.grid(which="major", color="0.8", linewidth=0.5)
         axes.grid(which="minor", color="0.93", linewidth=0.4)
 
@@ -54,10 +66,29 @@ def measured(name: str, points: list[Point]) -> tuple[Measure, list[Point]]:
     return MEASURES[key], kept
 
 
-def draw_interval(axes: Any, measure: Measure, x: Any, point: Point, colour: str) -> None:
-    value, low, high = measure.of(point)
-    if value or not measure.is_rare:
-        axes.vlines([x], [low], [high], colour, linewidth=0.8)
-    else:  # only an upper bound, drawn as an arrow down from it
-        look = {"marker": "_", "color": colour, "linewidth": 0.8, "capsize": 2}
-        axes.errorbar([x], [high], 0.35 * high, uplims=True, **look)
+def draw_intervals(
+    axes: Any, measure: Measure, places: list[Any], points: list[Point], style: dict[str, Any]
+) -> None:
+    """Also draws the points that the axis has no place for."""
+    for x, point in zip(places, points, strict=True):
+        value, low, high = measure.of(point)
+        if not measure.is_rare:
+            axes.vlines([x], [low], [high], style["color"], linewidth=0.8)
+            continue
+        # The interval of one lost packet can span twenty decades, so it may run off the axis.
+        reach = max(low, (value or high) / _LOWEST_OF_AN_INTERVAL)
+        axes.vlines([x], [reach], [high], style["color"], linewidth=0)  # the axis follows this one
+        line = Line2D([x, x], [max(low, _BELOW_ANY_AXIS), high], color=style["color"], lw=0.8)
+        axes.add_artist(line)
+        if not value:
+            line.set(linestyle=":", marker="_", markevery=[1])
+            on_the_edge = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 3}
+            axes.add_artist(Line2D([x], [0], **style | on_the_edge))
+
+
+def _mark_zero(axes: Any) -> None:
+    """Half a decade from the ticks, so that the edge is not taken for one of them."""
+    bottom = 10 ** (math.floor(math.log10(axes.get_ylim()[0]) + 0.5) - 0.5)
+    axes.set_ylim(bottom=bottom, auto=None)
+    axes.tick_params(axis="y", which="minor", labelleft=False)
+    axes.annotate("0", (0, 0), (-7, 0), "axes fraction", "offset points", ha="right", va="center")

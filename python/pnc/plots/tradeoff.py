@@ -7,7 +7,7 @@ from typing import Any
 from ..files.disk import StrPath
 from ..files.results.grouping import split, varying
 from ..files.results.point import Point
-from .measures import draw_interval, measured
+from .measures import draw_intervals, measured
 from .page import is_one_axes, page
 from .styles import has_unlimited_backhaul, labels, panels_of, styles, title_of
 
@@ -23,12 +23,6 @@ def plot_tradeoff(
                 panel, styles(panel), labels(panel, "snr_db"), strict=True
             ):
                 loads = [point.backhaul_total for point in curve]
-                for load, point in zip(loads, curve, strict=True):
-                    draw_interval(axes, measure, load, point, style["color"])
-                ends = map(measure.of, curve)
-                values = [
-                    value if value or not measure.is_rare else high for value, _, high in ends
-                ]
                 note = ", as floats" if has_unlimited_backhaul(curve) else ""
                 note = f" ({loads[0]:.3g}×{note})" if len(curve) == 1 else ""
                 look = style | {
@@ -36,6 +30,8 @@ def plot_tradeoff(
                     "linewidth": 0.6,
                     "linestyle": "-" * (len(curve) > 1),
                 }
+                draw_intervals(axes, measure, loads, curve, look)
+                values = [measure.of(p)[0] if measure.shows(p) else math.nan for p in curve]
                 # Where two schemes coincide, the earlier one stays visible.
                 axes.plot(
                     loads, values, label=name + note, zorder=3 - len(axes.lines) / 1e3, **look
@@ -44,10 +40,9 @@ def plot_tradeoff(
             snr = "" if "snr_db" in varying(every) else f", {every[0].snr_db:g} dB"
             axes.set(title=title_of(panel, "snr_db") + snr, xscale="log")
             axes.set_xlabel("Total backhaul over user bits, signalling included")
-            measure.frame(axes)
+            measure.frame(axes, every)
             _mark_loads(axes, [point.backhaul_total for point in every])
-            bounded = measure.is_rare and not all(measure.of(point)[0] for point in every)
-            heading = "Arrow: none lost; the 95% bound" if bounded else None
+            heading = None if all(map(measure.shows, every)) else "Dotted: none lost; 95% interval"
             beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False}
             axes.legend(title=heading, title_fontsize=7.5, **beside if ax is None else {})
     return all_axes[0].figure

@@ -138,9 +138,14 @@ def _point(cells: dict[str, str]) -> Point:
         network=Network(**_settings(cells, "network")),
         list_size=receiver.pop("list_size", 1),
         receiver=tuple(receiver.items()),
-        complete="complete" not in cells or _count(cells, "complete") > 0,
+        complete=_is_complete(cells),
         **fields,
     )
+
+
+def _is_complete(cells: dict[str, str]) -> bool:
+    word = cells.get("complete", "true").lower()
+    return word == "true" or (word != "false" and _count(cells, "complete") > 0)
 
 
 def _settings(cells: dict[str, str], owner: Owner) -> dict[str, Any]:
@@ -167,7 +172,9 @@ def _packet_counts(cells: dict[str, str], frames: int) -> dict[str, Any]:
         raise ValueError("it has more packets lost than sent")
     # Another tool's counts may not say how losses cluster, so assume the worst.
     counts.setdefault("packets_lost_squares", counts["packets_lost"] * terminals)
-    each = cells.get("terminal_losses", "").split()
+    cell = cells.get("terminal_losses", "")
+    # pandas writes them as Python would: (3, 4).
+    each = (cell.strip("()[]").replace(",", " ") if cell.startswith(("(", "[")) else cell).split()
     if len(each) not in (0, terminals):
         raise ValueError(f"terminal_losses must have {terminals} numbers, with spaces between")
     losses = (_count({"terminal_losses": text}, "terminal_losses") for text in each)
