@@ -131,6 +131,34 @@ def test_a_file_with_anything_else_in_it_is_left_alone(tmp_path, edit):
     assert out.read_text() == edit(STORED.read_text())
 
 
+@pytest.mark.parametrize(
+    ("name", "exact", "more"),
+    [
+        ("snr_db", 10 / 3, {}),
+        ("area", 1000 / 3, {}),
+        ("k_factor", 10**0.6, {}),
+        ("code_rate", 0.5**0.5, {"code": "ldpc"}),
+        ("clock_ppm", 10 / 3, {"waveform": "ofdm"}),
+    ],
+)
+@pytest.mark.parametrize("rounded", [np.float32, lambda x: round(x, 3)], ids=["float32", "typed"])
+@pytest.mark.filterwarnings("ignore:taking the stored")
+def test_a_rounded_setting_resumes_its_own_row(tmp_path, name, exact, more, rounded):
+    out = tmp_path / "out.csv"
+    for frames, value in ((2, exact), (4, [rounded(exact)]), (6, exact)):
+        pnc.sweep(NETWORK, "successive", frames=frames, out=out, **more, **{name: value})
+        assert [point.frames for point in pnc.Curves.load(out)] == [frames]
+
+
+def test_a_spreadsheets_rounding_is_said_and_a_finer_grid_is_kept(tmp_path):
+    out = tmp_path / "out.csv"
+    pnc.sweep(NETWORK, "successive", [1 / 3, 12.2], frames=2, out=out)
+    out.write_text(out.read_text().replace("0.333333333", "0.33"))
+    with pytest.warns(UserWarning, match="stored snr_db 0.33 for 0.333333333"):
+        pnc.sweep(NETWORK, "successive", [1 / 3, 12.21, 12.211], frames=4, out=out)
+    assert [p.snr_db for p in pnc.Curves.load(out)] == [0.333333333, 12.2, 12.21, 12.211]
+
+
 def test_two_sweeps_cannot_share_a_file(tmp_path):
     with open_checkpoint(tmp_path / "out.csv"), pytest.raises(ValueError, match="another sweep"):
         pnc.sweep(NETWORK, frames=1, out=tmp_path / "out.csv")

@@ -13,6 +13,7 @@ from ...settings.names import setting_text, value_text
 from ..disk import StrPath, check_writable, writing
 from .point import Point, edition_of
 from .results_file import COLUMNS, FIRST_COLUMNS, read_points, write_points
+from .rounding import unrounded, with_values
 
 _OF_A_SCHEME = ("table", "source")
 _OWNERS = {"network": "a network with ", "channel": "a channel with ", "radios": "a waveform with "}
@@ -49,7 +50,9 @@ class Checkpoint:
 
         Settings may differ that are `swept` now, or that already vary in the file.
         """
-        stored = list(self._points.values())
+        values = unrounded(self.points, points)
+        self.amend(lambda point: with_values(point, values))
+        stored = self.points
         for point in stored:
             if point.edition != edition_of(point):
                 self.refuse(f"edition {point.edition}, not {edition_of(point)}")

@@ -34,3 +34,8 @@ def settings_in(label: str, owner: Owner) -> tuple[dict[str, Any], str]:
                 continue
         rest.append(word)
     return values, " ".join(rest)
+
+
+def with_value(label: str, name: str, value: float) -> str:
+    words = [word for word in label.split(" ") if not word.startswith(f"{name}=")]
+    return " ".join([*words, f"{name}={value:.12g}"])
