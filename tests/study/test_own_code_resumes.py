@@ -162,12 +162,12 @@ def test_long_points_without_a_check_resume_by_their_hash_and_say_so(out):
         assert sweep(hiding(0), frames=256, out=out)[0].frames == 256
 
 
-@pytest.mark.filterwarnings("error")
 def test_a_hash_of_another_version_of_python_does_not_stop_an_old_file(out):
     without_checks(sweep(hiding(0)), out, source="sha:0123456789ab", seconds=3600)
-    with pytest.raises(ValueError, match="behaved otherwise"):
-        sweep(hiding(1), out=out)
-    assert sweep(hiding(0), out=out)[0].seconds == 3600
+    with pytest.warns(UserWarning, match="measured again"):
+        with pytest.raises(ValueError, match="behaved otherwise"):
+            sweep(hiding(1), out=out)
+        assert sweep(hiding(0), out=out)[0].seconds == 3600
     assert pnc.Curves.load(out)[0].check
 
 

@@ -37,6 +37,12 @@ def _confirm(checkpoint: Checkpoint, job: Job, replay: "_Replay") -> None:
     whole = sorted((p for p in stored if not Check.parse(p.check).frames), key=lambda p: p.seconds)
     spent = accumulate(point.seconds for point in whole)
     affordable = sum(not has_same_hash or each <= _MOST_SECONDS_OF_WHOLE_POINTS for each in spent)
+    if (seconds := sum(p.seconds for p in whole[:affordable])) > _MOST_SECONDS_OF_WHOLE_POINTS:
+        warnings.warn(
+            f"{name} has another hash than in {checkpoint.path}, so its points are measured again "
+            f"and compared; they took {seconds:.0f} s",
+            stacklevel=4,
+        )
     checks: dict[Point, str] = {}
     doubt = ""
     for point in [*checked, *whole[:affordable]]:
