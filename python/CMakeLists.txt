@@ -48,6 +48,10 @@ set_source_files_properties(bindings/native/module.cc PROPERTIES
 set_source_files_properties(bindings/native/steps.cc PROPERTIES
     COMPILE_OPTIONS -O1 SKIP_PRECOMPILE_HEADERS ON)
 
+add_custom_target(hash_sources ALL ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR}
+    -DOUT=${CMAKE_CURRENT_BINARY_DIR}/sources.sha256 -P ${PROJECT_SOURCE_DIR}/cmake/HashSources.cmake
+    VERBATIM)
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/sources.sha256 DESTINATION ${package_dir})
 install(DIRECTORY pnc/ DESTINATION ${package_dir} PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY _gr_pnc DESTINATION ${PNC_MODULES_DIR} PATTERN __pycache__ EXCLUDE)
 if(SKBUILD) # pip makes the command, and brings the Python packages

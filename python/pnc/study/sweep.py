@@ -15,13 +15,14 @@ from ..files.results.checkpoint import open_checkpoint
 from ..files.results.point import Point
 from ..phy.table import Table
 from ..settings.checks import MAX_FRAMES, brief, check_snr, real_number, whole_number
+from .cluster import cluster_workers
 from .curves import Curves
 from .grid import axes_of, is_many, jobs_of, listed
 from .job import Job
 from .progress import progress_shown
 from .replay import confirm_own_code
 from .tally import StopRule, Tally, run_tallies
-from .workers import cluster_workers, local_workers
+from .workers import local_workers
 
 DEFAULT_ERRORS = 200
 DEFAULT_MOST_FRAMES = 10**6

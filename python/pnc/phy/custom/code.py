@@ -174,3 +174,8 @@ def _run(path: str, text: str) -> types.ModuleType:
     finally:
         sys.path.remove(folder)
     return module
+
+
+def forget_files() -> None:
+    """So that each runs again, when the modules that it imports have changed."""
+    _run.cache_clear()
