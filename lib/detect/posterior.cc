@@ -105,18 +105,18 @@ double posterior::preview(std::span<const value> row, std::span<double> gains) c
     return std::max(Map<const column>(row.data(), size).cwiseProduct(spread).sum().real(), 0.0);
 }
 
-void posterior::hear(std::span<const value> row, double weight)
+double posterior::hear(std::span<const value> row, double weight)
 {
-    subtract_outer(1 / (1 / weight + preview(row, {})));
+    return subtract_outer(1 / (1 / weight + preview(row, {})));
 }
 
-void posterior::fix(std::size_t k)
+double posterior::fix(std::size_t k)
 {
     std::copy_n(&d_covariance[k * d_size], d_size, d_column.begin());
-    subtract_outer(1 / std::max(variance(k), 1e-15));
+    return subtract_outer(1 / std::max(variance(k), 1e-15));
 }
 
-void posterior::subtract_outer(double scale)
+double posterior::subtract_outer(double scale)
 {
     const auto size = Index(d_size);
     Map<matrix> covariance(d_covariance.data(), size, size);
@@ -126,6 +126,7 @@ void posterior::subtract_outer(double scale)
             covariance.col(j) -= (scale * std::conj(spread(j))) * spread;
         }
     }
+    return scale;
 }
 
 double posterior::lead_sinr(std::span<const int> members) const

@@ -20,10 +20,11 @@ public:
     void reset(std::size_t terminals);
     /// Starts again with these rows, one after another.
     void reset(std::size_t terminals, std::span<const value> rows);
-    /// One more antenna, whose row is scaled by the root of `weight`.
-    void hear(std::span<const value> row, double weight = 1);
+    // Both subtract a multiple of previewed() times its adjoint from C, and return the multiple.
+    /// One more antenna, whose row is scaled by the root of `weight`. A negative one takes it back.
+    double hear(std::span<const value> row, double weight = 1);
     /// The terminal's symbols have become known.
-    void fix(std::size_t k);
+    double fix(std::size_t k);
 
     std::size_t terminals() const { return d_size; }
     double variance(std::size_t k) const { return d_covariance[k * d_size + k].real(); }
@@ -49,7 +50,7 @@ public:
                  std::span<value> filters) const;
 
 private:
-    void subtract_outer(double scale);
+    double subtract_outer(double scale);
 
     std::size_t d_size = 0;
     std::vector<value> d_covariance; // by columns

@@ -17,6 +17,9 @@ constexpr unsigned longest_step = 6;
 constexpr double least_hope = 0.3;
 constexpr double raise_factor = 1.25;
 
+/// A smaller share of a variance is not worth any bits.
+double negligible(const network& net) { return 0.2 * faint_share(net); }
+
 double noise_of(unsigned bits)
 {
     static const auto table = [] {
@@ -90,6 +93,7 @@ void gaussian_planner::start(std::span<const unsigned> bits)
 {
     d_now.open = first_terminals(int(d_terminals.size()));
     d_now.ties = d_ties;
+    d_now.offers.clear();
     d_now.places.resize(d_places);
     for (std::size_t place = 0; place < d_places; ++place) {
         d_now.places[place].reset(d_terminals.size());
@@ -123,11 +127,14 @@ void gaussian_planner::close(int k)
         for_each_terminal(d_now.open,
                           [&](int j) { closing |= has(solved, d_terminals[j]) ? only(j) : 0; });
     }
-    d_now.open &= ~closing;
     for_each_terminal(closing, [this](int j) {
-        for (posterior& place : d_now.places) {
-            place.fix(j);
+        for (std::size_t place = 0; place < d_places; ++place) {
+            const double scale = d_now.places[place].fix(j);
+            if (!d_now.offers.empty()) {
+                d_now.offers[place].follow(d_now.places[place], scale, d_now.open);
+            }
         }
+        d_now.open &= ~only(j);
     });
 }
 
@@ -144,8 +151,8 @@ void gaussian_planner::settle()
 }
 
 /// Sets d_targets to what all offers together can give, and returns the terminals that fall
-/// short. Those that have next to no chance stay open.
-terminal_set gaussian_planner::lower_targets(const targets& wanted)
+/// short. Those that have next to no chance stay open, as do the `given_up`.
+terminal_set gaussian_planner::lower_targets(const targets& wanted, terminal_set given_up)
 {
     d_targets.clear();
     for (const int terminal : d_terminals) {
@@ -156,7 +163,9 @@ terminal_set gaussian_planner::lower_targets(const targets& wanted)
     const terminal_set short_of_target = d_now.open;
     while (d_now.open != 0) {
         std::pair best(0.0, 0);
-        for_each_terminal(d_now.open, [&](int k) { best = std::max(best, { sinr(k), k }); });
+        for_each_terminal(d_now.open & ~given_up, [&](int k) {
+            best = std::max(best, { sinr(k), k });
+        });
         if (best.first < least_hope * d_needed) {
             break;
         }
@@ -164,6 +173,29 @@ terminal_set gaussian_planner::lower_targets(const targets& wanted)
         settle();
     }
     return short_of_target;
+}
+
+/// The terminals to plan for. It leaves the state at the bits that have crossed so far.
+///
+/// A terminal that has reached its lowered target and is still missing will stay so, as two with
+/// one channel do. It is given up, or the others would count on having it subtracted.
+terminal_set gaussian_planner::choose_goals(const targets& wanted)
+{
+    for (terminal_set given_up = 0;;) {
+        const terminal_set lowered = lower_targets(wanted, given_up) & ~d_now.open;
+        const terminal_set goals = ~d_now.open;
+        start(bits_of(d_offers));
+        terminal_set failed = 0;
+        for_each_terminal(lowered & ~given_up, [&](int k) {
+            failed |=
+                d_targets[k] < wanted[d_terminals[k]] && sinr(k) >= d_targets[k] ? only(k) : 0;
+        });
+        if (failed == 0) {
+            settle();
+            return goals;
+        }
+        given_up |= failed;
+    }
 }
 
 bool gaussian_planner::can_reach(const targets& wanted) { return lower_targets(wanted) == 0; }
@@ -177,83 +209,107 @@ void gaussian_planner::raise(targets& wanted)
     }
 }
 
-bool gaussian_planner::add_best(std::vector<unsigned>& bits, terminal_set goals)
+/// For each added weight [offer, choice], the growth of sum_k log min(1 / C_kk, 1 + target_k): the
+/// rate that the terminals could carry, each up to what it needs.
+Eigen::ArrayXXd gaussian_planner::rate_gains(const Eigen::ArrayXXd& added_weights,
+                                             terminal_set goals) const
 {
-    const std::size_t size = d_terminals.size();
-    // The rate that a terminal could carry, up to what it needs.
-    const auto worth = [&](double variance, int k) {
-        return std::log(std::min(1 / std::max(variance, 1e-15), 1 + d_targets[k]));
-    };
-    d_gains.resize(size);
-    const double negligible = 0.2 * faint_share(d_net); // of a variance
-    double best_ratio = negligible / 10;
-    std::pair<std::size_t, unsigned> best(d_offers.size(), 0);
-    for (std::size_t offer = 0; offer < d_offers.size(); ++offer) {
-        const unsigned from = std::max(bits[offer] + 1, d_least_bits);
-        const unsigned to =
-            std::min(bits[offer] + longest_step, d_offers[offer].most_bits(d_most_bits));
-        std::array<double, longest_step> gains{};
-        for (std::size_t place = 0; place < d_places && from <= to; ++place) {
-            const posterior& now = d_now.places[place];
-            const double heard = now.preview(row(offer, place), d_gains);
-            std::array<double, longest_step> factors{};
-            for (unsigned more = from; more <= to; ++more) {
-                const double added = weight(offer, more) - weight(offer, bits[offer]);
-                factors[more - from] = added / (1 + added * heard);
-            }
-            for_each_terminal(goals & d_now.open, [&](int k) {
-                if (d_gains[k] * factors[to - from] < negligible * now.variance(k)) {
-                    return;
-                }
-                const double before = worth(now.variance(k), k);
-                for (unsigned i = 0; i <= to - from; ++i) {
-                    gains[i] += worth(now.variance(k) - d_gains[k] * factors[i], k) - before;
-                }
-            });
-        }
-        for (unsigned more = from; more <= to; ++more) {
-            if (const double ratio = gains[more - from] / (more - bits[offer]);
-                ratio > best_ratio) {
-                best_ratio = ratio;
-                best = { offer, more };
-            }
-        }
-    }
-    const auto [offer, more] = best;
-    if (offer == d_offers.size()) {
-        return false;
-    }
+    Eigen::ArrayXXd sum = Eigen::ArrayXXd::Zero(added_weights.rows(), added_weights.cols());
+    Eigen::ArrayXXd shrinkage(sum.rows(), sum.cols()); // of the variances' product
+    Eigen::ArrayXd gains(sum.rows());
+    const double least = negligible(d_net);
     for (std::size_t place = 0; place < d_places; ++place) {
-        d_now.places[place].hear(row(offer, place),
-                                 weight(offer, more) - weight(offer, bits[offer]));
+        const prospects& offers = d_now.offers[place];
+        const Eigen::ArrayXXd factors =
+            added_weights / (1 + added_weights.colwise() * offers.heard());
+        const Eigen::ArrayXd largest = factors.rowwise().maxCoeff();
+        shrinkage.setOnes();
+        for_each_terminal(goals & d_now.open, [&](int k) {
+            const double variance = d_now.places[place].variance(k);
+            const double enough = std::max(1 / (1 + d_targets[k]), 1e-15);
+            if (variance <= enough) {
+                return;
+            }
+            gains = offers.gains(k) * (1 / variance);
+            gains = (gains * largest < least).select(0.0, gains);
+            for (Eigen::Index choice = 0; choice < sum.cols(); ++choice) {
+                shrinkage.col(choice) *= (1 - gains * factors.col(choice)).max(enough / variance);
+            }
+        });
+        sum -=
+            shrinkage.unaryExpr([](double x) { return x < 1 ? std::log(std::max(x, 1e-300)) : 0; });
     }
-    bits[offer] = more;
-    return true;
+    return sum;
 }
 
+/// Takes the step that gains the most rate for each bit.
+bool gaussian_planner::add_best(std::vector<unsigned>& bits, terminal_set goals)
+{
+    const auto count = Eigen::Index(d_offers.size());
+    Eigen::ArrayXXd added = Eigen::ArrayXXd::Zero(count, longest_step); // [offer, bits more - 1]
+    for (Eigen::Index offer = 0; offer < count; ++offer) {
+        const unsigned now = bits[offer];
+        const unsigned to = std::min(now + longest_step, d_offers[offer].most_bits(d_most_bits));
+        for (unsigned more = std::max(now + 1, d_least_bits); more <= to; ++more) {
+            added(offer, more - now - 1) = weight(offer, more) - weight(offer, now);
+        }
+    }
+    const Eigen::ArrayXXd gains = rate_gains(added, goals);
+    double best_ratio = negligible(d_net) / 10;
+    std::pair<Eigen::Index, unsigned> best(0, 0);
+    for (Eigen::Index offer = 0; offer < count; ++offer) {
+        for (unsigned step = 1; step <= longest_step; ++step) {
+            if (const double ratio = gains(offer, step - 1) / step; ratio > best_ratio) {
+                best_ratio = ratio;
+                best = { offer, step };
+            }
+        }
+    }
+    const auto [offer, step] = best;
+    for (std::size_t place = 0; step > 0 && place < d_places; ++place) {
+        const double scale = d_now.places[place].hear(row(offer, place), added(offer, step - 1));
+        d_now.offers[place].follow(d_now.places[place], scale, d_now.open);
+    }
+    if (step > 0) {
+        bits[offer] += step;
+    }
+    return step > 0;
+}
+
+/// Takes back each bit without which the same terminals still reach their targets.
 void gaussian_planner::prune(std::vector<unsigned>& bits, terminal_set left_open)
 {
+    start(bits);
+    state kept = d_now;
+    state trial;
     for (std::size_t offer = 0; offer < bits.size(); ++offer) {
         while (bits[offer] > d_offers[offer].bits) {
-            const unsigned before = bits[offer];
-            bits[offer] = before > d_least_bits ? before - 1 : 0;
-            start(bits);
+            const unsigned fewer = bits[offer] > d_least_bits ? bits[offer] - 1 : 0;
+            trial = kept;
+            for (std::size_t place = 0; place < d_places; ++place) {
+                trial.places[place].hear(row(offer, place),
+                                         weight(offer, fewer) - weight(offer, bits[offer]));
+            }
+            d_now = trial;
             settle();
             if ((d_now.open & ~left_open) != 0) {
-                bits[offer] = before;
                 break;
             }
+            bits[offer] = fewer;
+            std::swap(kept, trial);
         }
     }
 }
 
 std::vector<unsigned> gaussian_planner::plan(const targets& wanted)
 {
-    lower_targets(wanted);
-    const terminal_set goals = ~d_now.open;
+    const terminal_set goals = choose_goals(wanted);
+    d_now.offers.resize(d_places);
+    for (std::size_t place = 0; place < d_places; ++place) {
+        d_now.offers[place].reset(d_now.places[place], Eigen::Index(d_offers.size()),
+                                  [&](std::size_t offer) { return row(offer, place); });
+    }
     std::vector<unsigned> bits = bits_of(d_offers);
-    start(bits);
-    settle();
     while ((d_now.open & goals) != 0 && add_best(bits, goals)) {
         settle();
     }

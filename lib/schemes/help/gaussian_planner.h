@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "detect/posterior.h"
 #include "schemes/help/offers.h"
+#include "schemes/help/prospects.h"
 
 namespace gr::pnc {
 
@@ -30,6 +30,7 @@ private:
         std::vector<posterior> places;
         terminal_set open = 0; // by place in d_terminals
         layer_span ties;
+        std::vector<prospects> offers; // by place; only while bits are being added
     };
 
     std::span<const posterior::value> row(std::size_t offer, std::size_t place) const;
@@ -38,7 +39,9 @@ private:
     double sinr(int k) const;
     void settle();
     void close(int k);
-    terminal_set lower_targets(const targets& wanted);
+    terminal_set lower_targets(const targets& wanted, terminal_set given_up = 0);
+    terminal_set choose_goals(const targets& wanted);
+    Eigen::ArrayXXd rate_gains(const Eigen::ArrayXXd& added_weights, terminal_set goals) const;
     bool add_best(std::vector<unsigned>& bits, terminal_set goals);
     void prune(std::vector<unsigned>& bits, terminal_set left_open);
 
@@ -53,7 +56,6 @@ private:
     layer_span d_ties;
     std::vector<double> d_targets;
     state d_now;
-    std::vector<double> d_gains;
 };
 
 } // namespace gr::pnc
