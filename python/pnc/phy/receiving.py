@@ -19,6 +19,7 @@ from ..settings.values import bound
 from .shapes import Bits, bits, check_size, frame_numbers, packed, rows_by_frame, shaped, unpacked
 
 _MAX_LAYERS = 12
+_LARGEST_LLR = 60
 
 
 def _receiver(network: Network, h: ArrayLike, noise: ArrayLike) -> tuple[Any, Any]:
@@ -104,20 +105,44 @@ def decode(
 
     The second result, [frame, row], says which pass the CRC of their equation and frame. Frames
     are numbered 0, 1, ... unless `frames` lists them. It takes `list_size` and `iterations`.
+
+    LLRs are in nats. A word that fails with LLRs on another scale, such as hard decisions of +-1,
+    is tried again at the usual one.
     """
     symbols = instance("the network", network, Network).symbols
     values = numbers("the LLRs", llrs, np.float32)
     count, each, _ = shaped("the LLRs", values, frame=None, row=None, symbol=symbols).shape
     rows = rows_by_frame(network, equations, count, "the equations")
     shaped("the equations", rows, frame=count, row=each, layer=network.layers)
-    words, passed = _native.decode(
-        network,
+    settings, numbered = (
         bound("receiver", (), receiver),
-        values,
         np.repeat(frame_numbers(frames, count), each),
-        rows.reshape(-1, network.layers),
     )
+    values, rows = values.reshape(-1, symbols), rows.reshape(-1, network.layers)
+    words, passed = _native.decode(network, settings, values, numbered, rows)
+    failed = np.flatnonzero(~passed)
+    factors = _rescaling(values[failed], network.layer_bits / symbols)
+    again = failed[factors != 1]
+    scaled = values[again] * factors[factors != 1, None]
+    better, found = _native.decode(network, settings, scaled, numbered[again], rows[again])
+    words[again[found]], passed[again] = better[found], found
     return unpacked(words).reshape(count, each, network.layer_bits), passed.reshape(count, each)
+
+
+def _rescaling(llrs: NDArray[np.float32], rate: float) -> NDArray[np.float32]:
+    """For each failed row a factor that brings it to the decoders' range, or 1 if it is there.
+
+    As nats, LLRs claim `mean(1 - H(1 / (1 + exp|L|)))` bits a symbol. True ones that claim less
+    than the code's rate cannot decode, so nothing is lost by taking them for another unit.
+    """
+    sizes = np.nan_to_num(abs(llrs), posinf=_LARGEST_LLR)
+    nats = np.minimum(sizes, _LARGEST_LLR)
+    doubt = (np.log1p(np.exp(-nats)) + nats / (1 + np.exp(nats))) / np.log(2)
+    mean = sizes.mean(axis=1, dtype=float)
+    is_off = (1 - doubt.mean(axis=1) < 0.95 * rate) | (mean > _LARGEST_LLR / 2)
+    # About the mean size of true LLRs a little above the code's threshold.
+    usual = 1 + 7 * rate
+    return np.asarray(np.where(is_off & (mean > 1e-30), usual / (mean + 1e-300), 1), np.float32)
 
 
 def solve(
