@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 from gnuradio import pnc
 from gnuradio.pnc import _native
+from gnuradio.pnc.runtime.uplink import Uplink
 from gnuradio.pnc.study.tally import chunk_frames
 from timing import best_seconds, row
 
@@ -72,6 +73,20 @@ def sizes() -> None:
             2 * u: 1e6 * _frame_seconds(pnc.Network(u, 2), scheme, 10 + 5 * u) for u in range(1, 7)
         }
         _series(f"{scheme} by layers (4QAM, 2 APs)", costs, "us a frame")
+
+
+def large_networks() -> None:
+    crowd = pnc.Network(64, 100, 64, antennas=4)
+    for scheme in ("mmse-sic", "adaptive"):
+        job = partial(pnc.sweep, crowd, scheme, 12.1, area=100, frames=6, jobs=1)
+        seconds = best_seconds(job, rounds=2)[0]
+        print(f"{scheme}, 64 terminals at 64QAM on 100 m, ms a frame: {1e3 * seconds / 6:.0f}")
+    costs = {}
+    for aps in (64, 128, 256, 512):
+        scheme = pnc.Scheme(pnc.Network(8, aps), "adaptive")
+        graph = Uplink(scheme, channel=pnc.Channel(area=1000), frames=200)
+        costs[aps] = 1e3 * graph.complete()["seconds"] / 200
+    _series("pnc uplink by access points", costs, "ms a frame")
 
 
 def selection() -> None:

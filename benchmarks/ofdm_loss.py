@@ -125,6 +125,19 @@ def moving(frames: int = 3000) -> None:
             )
 
 
+def load(frames: int = 40) -> None:
+    """Payload and signalling, as multiples of the users' bits, and the share of packets lost."""
+    network = pnc.Network(8, 20, 16, 2048, antennas=2)
+    channel = {"area": 500, "fading": "tdl-c", "delay_spread_ns": 300, "doppler_hz": [0, 10, 100]}
+    schemes = ["adaptive", "selected-iq", "mmse-iq6"]
+    for point in pnc.sweep(network, schemes, 12.1, waveform="ofdm", frames=frames, **channel):
+        signalling = point.backhaul_total - point.backhaul_payload
+        print(
+            f"{point.scheme} at {point.doppler_hz:g} Hz: {point.backhaul_payload:.2f} + "
+            f"{signalling:.2f}, {point.packet_loss:.1%} lost"
+        )
+
+
 def _needed_db(network: pnc.Network, snrs: range, **options) -> float:
     rates = []
     for snr in snrs:
@@ -136,7 +149,7 @@ def _needed_db(network: pnc.Network, snrs: range, **options) -> float:
 
 
 def main() -> None:
-    parts = {"radios": radios, "floors": floors, "moving": moving}
+    parts = {"radios": radios, "floors": floors, "moving": moving, "load": load}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

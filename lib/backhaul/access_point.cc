@@ -49,7 +49,7 @@ record& access_point::next_record(std::uint64_t frame, unsigned round)
     return next;
 }
 
-bytes access_point::report(std::span<ap_frame> frames, std::uint64_t end)
+std::vector<bytes> access_point::report(std::span<ap_frame> frames, std::uint64_t end)
 {
     require(frames.size() <= room(), "the access point has no room for ", frames.size(), " frames");
     message head{ message::type::report, d_index, d_reported_below, 0, {} };
@@ -67,25 +67,29 @@ bytes access_point::report(std::span<ap_frame> frames, std::uint64_t end)
     }
     d_half->report(d_tasks);
     head.end = d_reported_below = std::max(d_reported_below, end);
-    bytes data = d_wire.serialise(head, d_out);
+    auto messages = d_wire.serialise(head, d_out);
+    // They are large, and hundreds of access points may share a process.
     for (const ap_task& task : d_tasks) {
-        task.reply->values
-            .clear(); // they are large, and hundreds of access points may share a process
+        task.reply->values.clear();
+        task.reply->channels.clear();
     }
     if (d_keeps_reports && !d_tasks.empty()) {
-        d_kept.push_back({ head.begin, head.end, data });
+        d_kept.push_back({ head.begin, head.end, messages });
     }
-    return data;
+    return messages;
 }
 
-std::optional<bytes> access_point::handle(std::span<const std::uint8_t> data)
+std::vector<bytes> access_point::handle(std::span<const std::uint8_t> data)
 {
     d_wire.parse(data, d_in);
     if (d_in.is_for_cpu()) {
         throw malformed_message("an access point takes requests only");
     }
+    if (d_in.answers_hello()) { // whoever it is for: a refusal does not know the index
+        d_wire.set_peer_version(d_in.reads_version);
+    }
     if (d_in.ap != d_index) {
-        return std::nullopt; // a flowgraph may wire every request to every access point
+        return {}; // a flowgraph may wire every request to every access point
     }
     if (d_in.kind == message::type::taken) {
         throw index_taken(d_index);
@@ -119,15 +123,15 @@ std::optional<bytes> access_point::handle(std::span<const std::uint8_t> data)
         }
     }
     if (d_out.empty()) {
-        return std::nullopt;
+        return {};
     }
     d_half->answer(d_tasks);
-    bytes reply = d_wire.serialise({ message::type::reply, d_index, d_in.begin, 0, {} }, d_out);
+    auto replies = d_wire.serialise({ message::type::reply, d_index, d_in.begin, 0, {} }, d_out);
     for (std::size_t i = 0; i < answered.size(); ++i) {
         answered[i]->last = std::make_unique<exchange>(
             exchange{ *d_tasks[i].request, std::move(*d_tasks[i].reply) });
     }
-    return reply;
+    return replies;
 }
 
 void access_point::release_below(std::uint64_t frame)
@@ -163,7 +167,9 @@ std::vector<bytes> access_point::repeats()
     };
     for (const kept_report& kept : d_kept) {
         pass_over(kept.begin);
-        reports.push_back(kept.data);
+        for (const bytes& data : kept.messages) {
+            std::ranges::move(d_wire.for_peer(data), std::back_inserter(reports));
+        }
         next = kept.end;
     }
     pass_over(d_reported_below);

@@ -27,9 +27,9 @@ public:
     bool take_halt() { return std::exchange(d_halted, false); }
 
     /// Reports frames, which come by rising number, and that all others below `end` were missed.
-    bytes report(std::span<ap_frame> frames, std::uint64_t end);
-    /// The reply, if one is due. Throws malformed_message, and is then unchanged.
-    std::optional<bytes> handle(std::span<const std::uint8_t> data);
+    std::vector<bytes> report(std::span<ap_frame> frames, std::uint64_t end);
+    /// The replies that are due. Throws malformed_message, and is then unchanged.
+    std::vector<bytes> handle(std::span<const std::uint8_t> data);
     bytes hello() const;
     bytes goodbye() const;
     /// Frames below this come too late: report() passes over them.
@@ -53,7 +53,7 @@ private:
     struct kept_report {
         std::uint64_t begin;
         std::uint64_t end;
-        bytes data;
+        std::vector<bytes> messages;
     };
 
     record& next_record(std::uint64_t frame, unsigned round);

@@ -28,7 +28,7 @@ void central_unit::set_time(double now)
     d_last_call = now;
 }
 
-void central_unit::receive(std::span<const std::uint8_t> data, double now, std::uint64_t connection)
+int central_unit::receive(std::span<const std::uint8_t> data, double now, std::uint64_t connection)
 {
     set_time(now);
     try {
@@ -47,6 +47,7 @@ void central_unit::receive(std::span<const std::uint8_t> data, double now, std::
     for (record& reply : d_in.records) {
         accept(d_in.ap, reply);
     }
+    return d_in.ap;
 }
 
 void central_unit::admit(const message& in, double now, std::uint64_t connection)
@@ -406,8 +407,10 @@ void central_unit::send(message::type kind,
                         output& out)
 {
     const message head{ kind, ap, d_finished_below, 0, {} };
-    const bytes& data = out.messages.emplace_back(ap, d_wire.serialise(head, records)).second;
-    d_counts.backhaul_total_bits += head.is_upkeep() ? 0 : 8 * data.size();
+    for (bytes& data : d_wire.serialise(head, records)) {
+        d_counts.backhaul_total_bits += head.is_upkeep() ? 0 : 8 * data.size();
+        out.messages.emplace_back(ap, std::move(data));
+    }
 }
 
 bool central_unit::ended() const

@@ -38,9 +38,9 @@ public:
 
     const network& net() const { return d_net; }
     const protocol& wire() const { return d_wire; }
-    /// `connection` tells connections apart. Throws malformed_message, having counted it and
-    /// changed nothing else.
-    void receive(std::span<const std::uint8_t> data, double now, std::uint64_t connection = 0);
+    /// Returns the sender. `connection` tells connections apart. Throws malformed_message, having
+    /// counted it and changed nothing else.
+    int receive(std::span<const std::uint8_t> data, double now, std::uint64_t connection = 0);
     /// What to tell the sender of a message for which receive() threw `fault`.
     bytes refusal(const mismatched_peer& fault) const;
     /// Tells an access point that this central unit has stopped for good.

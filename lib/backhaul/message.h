@@ -9,6 +9,7 @@
 
 namespace gr::pnc {
 
+constexpr std::size_t min_message_bytes = 9;
 constexpr std::size_t max_message_bytes = std::size_t(16) << 20;
 constexpr std::uint64_t max_frame_number = std::uint64_t(1) << 56;
 
@@ -96,7 +97,9 @@ struct message {
     std::uint64_t begin = 0;
     std::uint64_t end = 0;
     std::vector<record> records; ///< by rising frame, none below `begin`
+    int reads_version = 0;       ///< in the answer to a hello, the newest that its sender reads
 
+    bool answers_hello() const { return kind == type::welcome || kind == type::again; }
     bool is_upkeep() const { return kind >= type::hello; }
     bool has_end() const { return kind == type::report || kind == type::hello; }
     bool is_for_cpu() const { return kind != type::request && kind <= type::hello; }

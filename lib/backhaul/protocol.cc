@@ -2,6 +2,7 @@
 #include "backhaul/protocol.h"
 #include "algebra/check_settings.h"
 #include "backhaul/halves.h"
+#include "backhaul/wire_moving.h"
 #include "backhaul/wire_records.h"
 
 #include <zlib.h>
@@ -50,6 +51,23 @@ network_settings sizes_alone(int terminals, int aps, int qam, int layer_bits)
     sizes.qam = qam;
     sizes.layer_bits = layer_bits;
     return sizes;
+}
+
+/// What a message's channels may take in memory: as much as a batch in which all gains move.
+std::size_t most_channel_bytes(const network& net)
+{
+    const std::size_t gains = batch_frames(net) * net.antennas() * net.symbols() * net.terminals();
+    return std::max(2 * max_message_bytes, gains * sizeof(sample));
+}
+
+std::vector<const record*> pointers_to(const std::vector<record>& records)
+{
+    std::vector<const record*> pointers;
+    pointers.reserve(records.size());
+    for (const record& r : records) {
+        pointers.push_back(&r);
+    }
+    return pointers;
 }
 
 } // namespace
@@ -131,7 +149,7 @@ void protocol::read_head_v1(wire_reader& in, message& content) const
     expect(content.kind <= message::type::taken, "the kind of message is unknown");
 }
 
-void protocol::read_head_v2(wire_reader& in, message& content) const
+void protocol::read_head_v2(wire_reader& in, message& content, unsigned version) const
 {
     const unsigned kind = in.byte();
     content.kind = message::type(kind >> 4);
@@ -147,71 +165,126 @@ void protocol::read_head_v2(wire_reader& in, message& content) const
     } else if (!is_same) {
         throw mismatched_peer("the peer has other settings than this node");
     }
-    expect(d_version == 2 || content.kind == message::type::halt,
+    expect(d_version == 2 || version > 2 || content.kind == message::type::halt,
            "these settings call for protocol version 1");
     content.ap = int(std::min<std::uint64_t>(in.varint(), max_aps));
 }
 
 bytes protocol::serialise(const message& content) const
 {
-    std::vector<const record*> records;
-    records.reserve(content.records.size());
-    for (const record& r : content.records) {
-        records.push_back(&r);
-    }
-    return serialise(content, records);
+    return write(content, pointers_to(content.records));
 }
 
-bytes protocol::serialise(const message& head, std::span<const record* const> records) const
+std::vector<bytes> protocol::serialise(const message& head,
+                                       std::span<const record* const> records) const
 {
+    std::vector<bytes> messages;
+    message part = head;
+    std::size_t count = records.size();
+    do {
+        count = std::min(count, records.size());
+        part.end = count == records.size() ? head.end : records[count]->frame;
+        bytes data = write(part, records.first(count));
+        if (data.size() > max_message_bytes) {
+            require(count > 1, "one frame would put ", data.size(), " bytes in a backhaul ",
+                    "message, and the limit is 16 MiB; use fewer antennas or layer bits");
+            count /= 2;
+            continue;
+        }
+        messages.push_back(std::move(data));
+        records = records.subspan(count);
+        part.begin = head.has_end() ? part.end : head.begin;
+    } while (!records.empty());
+    return messages;
+}
+
+std::vector<bytes> protocol::for_peer(const bytes& data) const
+{
+    if (data[0] <= d_peer_version) {
+        return { data };
+    }
+    message content;
+    parse(data, content);
+    return serialise({ content.kind, content.ap, content.begin, content.end, {} },
+                     pointers_to(content.records));
+}
+
+bytes protocol::write(const message& head, std::span<const record* const> records) const
+{
+    int version = head.kind == message::type::halt ? 2 : d_version;
     std::size_t estimate = 32;
     for (const record* r : records) {
         estimate += 64 + r->payload_bits(d_net) / 8;
         for (const channel_state& channel : r->channels) {
-            estimate += 32 + sizeof(sample) * (channel.gains.size() + channel.drift.size());
+            if (d_peer_version >= 3 && is_moving(d_net, channel)) {
+                version = 3;
+            } else {
+                estimate += 32 + sizeof(sample) * (channel.gains.size() + channel.drift.size());
+            }
         }
     }
     bytes data;
     data.reserve(estimate);
     wire_writer out(data);
-    const int version = head.kind == message::type::halt ? 2 : d_version;
     write_head(out, head, version);
     out.varint(head.begin);
     if (head.has_end()) {
         out.varint(head.end - head.begin);
     }
+    // No field is spare, but every release reads a zero of any length as zero.
+    for (int known = 2; head.answers_hello() && known < newest_version; ++known) {
+        out.byte(128);
+    }
     out.varint(records.size());
     std::uint64_t next = head.begin;
     for (const record* r : records) {
         out.varint(r->frame - next);
-        (version == 1 ? write_record_v1 : write_record_v2)(out, d_net, *r);
+        if (version == 1) {
+            write_record_v1(out, d_net, *r);
+        } else {
+            write_record_v2(out, d_net, *r, version);
+        }
         next = r->frame + 1;
     }
-    require(data.size() <= max_message_bytes, "a backhaul message of ", records.size(),
-            " frames would have ", data.size(), " bytes; the limit is 16 MiB");
     return data;
 }
 
-void protocol::parse(std::span<const std::uint8_t> data, message& content) const
+unsigned protocol::read_head(wire_reader& in, message& content) const
 {
-    expect(data.size() <= max_message_bytes, "the message is over the size limit");
-    expect(data.size() >= 9, "the message is cut short");
-    wire_reader in(data);
+    expect(in.left() <= max_message_bytes, "the message is over the size limit");
+    expect(in.left() >= min_message_bytes, "the message is cut short");
     const unsigned version = in.byte();
     if (version == 1) {
         read_head_v1(in, content);
-    } else if (version == 2) {
-        read_head_v2(in, content);
+    } else if (version >= 2 && version <= newest_version) {
+        read_head_v2(in, content, version);
     } else {
         throw mismatched_peer("the peer has protocol version " + std::to_string(version) +
                               ", this node " + std::to_string(d_version));
     }
     expect(content.ap < d_net.aps(), "there is no such access point");
+    return version;
+}
+
+int protocol::access_point_of(std::span<const std::uint8_t> data) const
+{
+    wire_reader in(data, 0);
+    message head;
+    read_head(in, head);
+    return head.ap;
+}
+
+void protocol::parse(std::span<const std::uint8_t> data, message& content) const
+{
+    wire_reader in(data, most_channel_bytes(d_net));
+    const unsigned version = read_head(in, content);
     const bool is_report = content.kind == message::type::report;
     content.begin = in.varint();
     content.end = content.has_end() ? content.begin + in.varint() : content.begin;
     expect(content.end < max_frame_number, "a frame number is too large");
+    const std::size_t before_count = in.left();
     const std::uint64_t count = in.varint();
+    content.reads_version = content.answers_hello() ? int(before_count - in.left()) + 1 : 0;
     expect(count <= batch_frames(d_net), "the message has too many frames");
     expect(count == 0 || content.kind < message::type::goodbye,
            "this kind of message has no frames");
@@ -222,7 +295,11 @@ void protocol::parse(std::span<const std::uint8_t> data, message& content) const
         r.frame = next + in.varint();
         expect(r.frame < (is_report ? content.end : max_frame_number),
                "a frame lies outside the message's range");
-        (version == 1 ? read_record_v1 : read_record_v2)(in, d_net, r);
+        if (version == 1) {
+            read_record_v1(in, d_net, r);
+        } else {
+            read_record_v2(in, d_net, r, int(version));
+        }
         expect((r.round == 0) == is_report, "a record is of the wrong round");
         expect(!r.table_index || *r.table_index < d_matrices, "the table has no such matrix");
         next = r.frame + 1;

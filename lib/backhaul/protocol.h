@@ -8,9 +8,12 @@ namespace gr::pnc {
 
 /// Turns one scheme's messages into the bytes of docs/backhaul.md, and back.
 /// It speaks version 1 wherever that can hold the settings, so that any release can join.
+/// Only a message with a moving channel has version 3.
 class protocol
 {
 public:
+    static constexpr int newest_version = 3;
+
     explicit protocol(const scheme& settings);
 
     int version() const { return d_version; }
@@ -19,21 +22,30 @@ public:
     const std::string& description() const { return d_description; }
 
     bytes serialise(const message& content) const;
-    /// With these records in place of the message's own.
-    bytes serialise(const message& head, std::span<const record* const> records) const;
+    /// With these records in place of the message's own, in as many messages as their size takes.
+    std::vector<bytes> serialise(const message& head, std::span<const record* const> records) const;
+    /// A message of this node's as the peer can read it now, since it may be of an earlier release.
+    std::vector<bytes> for_peer(const bytes& data) const;
+    void set_peer_version(int newest) { d_peer_version = newest; }
     /// Takes any bytes, and throws malformed_message. It reuses the memory of `content`.
     void parse(std::span<const std::uint8_t> data, message& content) const;
+    /// The sender or the addressee, from the header alone. Throws as parse() does.
+    int access_point_of(std::span<const std::uint8_t> data) const;
     /// Throws mismatched_peer, naming the first difference, unless there is none.
     void expect_same(const std::string& description) const;
 
 private:
+    bytes write(const message& head, std::span<const record* const> records) const;
     void write_head(wire_writer& out, const message& head, int version) const;
+    /// Returns the message's version.
+    unsigned read_head(wire_reader& in, message& content) const;
     void read_head_v1(wire_reader& in, message& content) const;
-    void read_head_v2(wire_reader& in, message& content) const;
+    void read_head_v2(wire_reader& in, message& content, unsigned version) const;
 
     network d_net;
     std::size_t d_matrices;
     int d_version;
+    int d_peer_version = newest_version;
     std::array<std::uint8_t, 7> d_settings_v1{};
     std::string d_description;
     std::uint32_t d_mark;

@@ -27,6 +27,8 @@ public:
         }
         byte(value);
     }
+    /// 0, -1, 1, -2 ... as the varints 0, 1, 2, 3 ...
+    void signed_varint(std::int64_t value) { varint(value < 0 ? -2 * value - 1 : 2 * value); }
     template <class T>
     void items(const T* first, std::size_t count)
     {
@@ -60,7 +62,11 @@ private:
 class wire_reader
 {
 public:
-    explicit wire_reader(std::span<const std::uint8_t> data) : d_rest(data) {}
+    /// `allowance` is the memory that may be spent on them.
+    wire_reader(std::span<const std::uint8_t> data, std::size_t allowance)
+        : d_rest(data), d_allowance(allowance)
+    {
+    }
 
     std::size_t left() const { return d_rest.size(); }
     std::span<const std::uint8_t> take(std::size_t count)
@@ -83,6 +89,11 @@ public:
             }
         }
         throw malformed_message("a number is too long");
+    }
+    std::int64_t signed_varint()
+    {
+        const auto folded = std::int64_t(varint());
+        return folded % 2 == 0 ? folded / 2 : -(folded + 1) / 2;
     }
     template <class T>
     T item()
@@ -129,7 +140,7 @@ public:
 
 private:
     std::span<const std::uint8_t> d_rest;
-    std::size_t d_allowance = 2 * max_message_bytes;
+    std::size_t d_allowance;
 };
 
 } // namespace gr::pnc

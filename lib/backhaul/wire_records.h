@@ -11,7 +11,8 @@ namespace gr::pnc {
 void write_record_v1(wire_writer& out, const network& net, const record& r);
 void read_record_v1(wire_reader& in, const network& net, record& r);
 
-void write_record_v2(wire_writer& out, const network& net, const record& r);
-void read_record_v2(wire_reader& in, const network& net, record& r);
+// Version 3 has the records of version 2, with coefficients for a channel that moves.
+void write_record_v2(wire_writer& out, const network& net, const record& r, int version);
+void read_record_v2(wire_reader& in, const network& net, record& r, int version);
 
 } // namespace gr::pnc

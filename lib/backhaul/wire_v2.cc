@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "backhaul/wire_moving.h"
 #include "backhaul/wire_records.h"
 
 #include <algorithm>
@@ -22,6 +23,7 @@ enum field : std::uint16_t {
 };
 
 constexpr unsigned as_a_mask = 255;
+constexpr unsigned as_coefficients = 0;
 constexpr std::size_t max_numbers = 1024;
 constexpr int least_exponent = -126;
 
@@ -196,10 +198,8 @@ void read_columns(wire_reader& in,
     });
 }
 
-void write_channel(wire_writer& out,
-                   const network& net,
-                   const channel_state& channel,
-                   precision kind)
+void write_channel(
+    wire_writer& out, const network& net, const channel_state& channel, precision kind, int version)
 {
     const std::size_t width = net.terminals();
     terminal_set heard = 0;
@@ -210,36 +210,44 @@ void write_channel(wire_writer& out,
     }
     out.item(channel.noise);
     write_terminals(out, net, heard);
-    if (heard != 0) {
+    if (heard != 0 && version >= 3 && is_moving(net, channel)) {
+        out.varint(as_coefficients);
+        write_moving_gains(out, net, channel, heard);
+    } else if (heard != 0) {
         out.varint(2 * channel.tones(net) + (channel.drift.empty() ? 0 : 1));
         write_columns(out, channel.gains, width, heard, kind);
         write_columns(out, channel.drift, width, heard, kind);
     }
 }
 
-channel_state read_channel(wire_reader& in, const network& net, precision kind)
+channel_state read_channel(wire_reader& in, const network& net, precision kind, int version)
 {
     const char* fault = "a channel has the wrong size or is not finite";
     const std::size_t width = net.terminals();
     channel_state channel{ in.item<float>(), {}, {} };
     const terminal_set heard = read_terminals(in, net);
     const std::uint64_t shape = heard == 0 ? 2 : in.varint();
-    const std::uint64_t tones = shape / 2;
+    const bool moves = version >= 3 && shape == as_coefficients;
+    const std::uint64_t tones = moves ? net.symbols() : shape / 2;
     expect(tones >= 1 && tones <= net.symbols(), fault);
     const std::size_t blocks = shape % 2 == 0 ? 0 : (net.symbols() + tones - 1) / tones;
-    expect(heard == 0 || tones + blocks <= in.left(), "the message is cut short");
+    expect(heard == 0 || moves || tones + blocks <= in.left(), "the message is cut short");
     in.spend((tones + blocks) * width * sizeof(sample));
     channel.gains.resize(tones * width);
     channel.drift.resize(blocks * width);
-    read_columns(in, channel.gains, width, heard, kind);
-    read_columns(in, channel.drift, width, heard, kind);
+    if (moves) {
+        read_moving_gains(in, net, heard, channel.gains);
+    } else {
+        read_columns(in, channel.gains, width, heard, kind);
+        read_columns(in, channel.drift, width, heard, kind);
+    }
     expect(channel.is_valid(net), fault);
     return channel;
 }
 
 } // namespace
 
-void write_record_v2(wire_writer& out, const network& net, const record& r)
+void write_record_v2(wire_writer& out, const network& net, const record& r, int version)
 {
     out.varint((r.round << 3) | unsigned(r.what));
     out.varint((r.equations.empty() ? 0 : has_equations) | (r.words.empty() ? 0 : has_words) |
@@ -258,7 +266,7 @@ void write_record_v2(wire_writer& out, const network& net, const record& r)
         out.byte((r.channels.size() << 2) | unsigned(r.of_channels));
     }
     for (const channel_state& channel : r.channels) {
-        write_channel(out, net, channel, r.of_channels);
+        write_channel(out, net, channel, r.of_channels, version);
     }
     if (!r.values.empty()) {
         out.byte(r.values.size());
@@ -282,7 +290,7 @@ void write_record_v2(wire_writer& out, const network& net, const record& r)
     }
 }
 
-void read_record_v2(wire_reader& in, const network& net, record& r)
+void read_record_v2(wire_reader& in, const network& net, record& r, int version)
 {
     const std::uint64_t action = in.varint();
     const std::uint64_t fields = in.varint();
@@ -305,7 +313,7 @@ void read_record_v2(wire_reader& in, const network& net, record& r)
                "there are more channels than antennas, or their precision is unknown");
         r.of_channels = precision(format & 3U);
         for (unsigned i = 0; i < format >> 2; ++i) {
-            r.channels.push_back(read_channel(in, net, r.of_channels));
+            r.channels.push_back(read_channel(in, net, r.of_channels, version));
         }
     }
     if ((fields & has_values) != 0) {

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/frame_collector.h"
-#include "blocks/messages.h"
+#include "algebra/require.h"
+#include "backhaul/bundle.h"
+#include "blocks/antenna_streams.h"
+#include "blocks/ap_group.h"
 #include "blocks/neighbours.h"
 #include "blocks/scheduler.h"
 #include <gnuradio/pnc/ap_mapper.h>
@@ -16,33 +18,41 @@ constexpr double hello_seconds = silence_seconds / 4;
 // Longer than the central unit holds an index for an access point that has just died.
 constexpr double refused_seconds = 3 * silence_seconds;
 
-class ap_mapper_impl : public ap_mapper, public has_access_point
+class ap_mapper_impl : public ap_mapper, public has_access_points
 {
 public:
-    ap_mapper_impl(const scheme& settings, int index, bool live)
+    ap_mapper_impl(const scheme& settings, int first, int count, bool live)
         : gr::block("ap_mapper",
-                    io_signature::make(
-                        settings.net().antennas(), settings.net().antennas(), sizeof(sample)),
-                    io_signature::make(0, 1, sizeof(float))),
+                    io_signature::make(count * settings.net().antennas(),
+                                       count * settings.net().antennas(),
+                                       sizeof(sample)),
+                    io_signature::make(0, count == 1 ? 1 : 0, sizeof(float))),
           d_net(settings.net()),
-          d_live(live),
-          d_ap(settings,
-               index,
-               [this](std::uint64_t frame, const layer_set& g, std::span<const float> llrs) {
-                   if (d_wants_llrs) {
-                       d_llrs.push_back({ frame, g, { llrs.begin(), llrs.end() } });
-                   }
-               })
+          d_live(live)
     {
-        for (int antenna = 0; antenna < d_net.antennas(); ++antenna) {
-            d_inputs.push_back({ frame_collector(d_net) });
+        require(first >= 0 && count >= 1 && first <= d_net.aps() - count,
+                "the access point's index must be from 0 to ", d_net.aps() - 1, ", not ", first);
+        const auto tap = [this](std::uint64_t frame, const layer_set& g,
+                                std::span<const float> llrs) {
+            if (d_wants_llrs) {
+                d_llrs.push_back({ frame, g, { llrs.begin(), llrs.end() } });
+            }
+        };
+        std::shared_ptr<ap_half> half;
+        for (int i = 0; i < count; ++i) {
+            if (!half || settings.recipe().traits.has_state) {
+                half = settings.recipe().make_ap(settings, first + i, tap);
+            }
+            d_sites.push_back({ access_point(settings, first + i, half),
+                                antenna_streams(d_net, *this, i * d_net.antennas()) });
+            d_sites.back().ap.keep_reports();
         }
-        d_ap.keep_reports();
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_out(d_to_cpu);
         message_port_register_in(pmt::mp("from_cpu"));
         set_msg_handler(pmt::mp("from_cpu"), [this](const pmt::pmt_t& request) {
             guarded([&] { answer(request); });
+            flush();
             if (d_must_stop) {
                 say_goodbye();
                 end_inputs(*this);
@@ -50,7 +60,14 @@ public:
         });
     }
 
-    const access_point& node() const override { return d_ap; }
+    std::vector<const access_point*> nodes() const override
+    {
+        std::vector<const access_point*> all;
+        for (const site& each : d_sites) {
+            all.push_back(&each.ap);
+        }
+        return all;
+    }
     std::uint64_t reported_frames() const override { return d_reported; }
     std::uint64_t dropped_frames() const override { return d_dropped; }
     std::uint64_t bad_messages() const override { return d_bad_messages; }
@@ -68,22 +85,21 @@ public:
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
-        std::ranges::fill(required, 1);
+        // One access point's stream may run ahead of another's.
+        std::ranges::fill(required, d_sites.size() == 1 ? 1 : 0);
     }
 
     bool start() override
     {
-        for (unsigned port = 0; port < d_inputs.size(); ++port) {
-            // A new run has new buffers, and rewiring moves the readers of the old ones.
-            if (input& in = d_inputs[port]; nitems_read(port) + in.held != in.next_item) {
-                d_dropped += in.collector.break_off() && port == 0 ? 1 : 0;
-                in.held = 0;
-            }
+        for (site& each : d_sites) {
+            each.streams.restart();
+            note_faults(each.streams);
         }
         d_said_goodbye = d_must_stop = false;
         d_refused_at.reset();
         d_spoke_at = steady_seconds();
-        if (const std::string mistake = wiring_mistake(*this, d_ap.index()); !mistake.empty()) {
+        const std::string mistake = wiring_mistake(*this, d_sites[0].ap.index());
+        if (!mistake.empty()) {
             log_error(*d_logger, mistake);
             d_must_stop = true;
         }
@@ -93,25 +109,24 @@ public:
     bool stop() override
     {
         // An empty stream ends without a call to general_work().
-        for (unsigned port = 0; port < d_inputs.size(); ++port) {
-            if (d_inputs[port].held == 0 && input_ends_within(*this, port, 0)) {
-                say_goodbye();
-            }
+        if (std::ranges::any_of(d_sites, &antenna_streams::is_any_empty, &site::streams)) {
+            say_goodbye();
         }
         return true;
     }
 
-    /// The last item read stays in the buffer. Otherwise the scheduler would end this block
-    /// with its input, while the central unit still has requests to make.
     int general_work(int noutput_items,
                      gr_vector_int& ninput_items,
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override
     {
         bool moved = false;
-        if (d_llrs.empty() && !d_must_stop) {
-            guarded([&] { moved = read_frames(ninput_items, inputs); });
+        for (site& each : d_sites) {
+            if (d_llrs.empty() && !d_must_stop) {
+                guarded([&] { moved = read_frames(each, ninput_items, inputs) || moved; });
+            }
         }
+        flush();
         if (d_must_stop) {
             say_goodbye();
             return WORK_DONE;
@@ -123,12 +138,12 @@ public:
         if (moved || produced > 0) {
             return produced;
         }
-        if (d_ap.idle() && have_inputs_ended()) {
+        if (std::ranges::all_of(d_sites, &site::is_finished)) {
             say_goodbye();
             return WORK_DONE;
         }
         if (!d_has_backhaul_end && steady_seconds() - d_spoke_at > hello_seconds) {
-            say(d_ap.hello());
+            say_hello();
         }
         // With an item in the buffer, the scheduler would call again at once.
         wait_for_news(*this);
@@ -136,10 +151,13 @@ public:
     }
 
 private:
-    struct input {
-        frame_collector collector;
-        std::size_t held = 0;
-        std::uint64_t next_item = 0;
+    struct site {
+        access_point ap;
+        antenna_streams streams;
+        std::uint64_t read_below = 0;
+        std::uint64_t reported_below = 0;
+
+        bool is_finished() const { return ap.idle() && streams.have_ended(); }
     };
     struct llr_row {
         std::uint64_t frame;
@@ -160,103 +178,35 @@ private:
         }
     }
 
-    bool has_ended(unsigned port) const
-    {
-        return input_ends_within(*this, port, d_inputs[port].held);
-    }
-    bool have_inputs_ended() const
-    {
-        for (unsigned port = 0; port < d_inputs.size(); ++port) {
-            if (!has_ended(port) || !d_inputs[port].collector.frames.empty()) {
-                return false;
-            }
-        }
-        return true;
-    }
-
     /// Returns whether anything was read or reported.
-    bool read_frames(const gr_vector_int& counts, const gr_vector_const_void_star& inputs)
+    bool read_frames(site& at, const gr_vector_int& counts, const gr_vector_const_void_star& inputs)
     {
-        const std::size_t room = d_ap.room();
+        const std::size_t room = at.ap.room();
         if (room == 0 && !d_live) {
             return false;
         }
         const std::size_t most = room == 0 ? batch_frames(d_net) : room;
-        bool moved = false;
-        std::uint64_t settled = max_frame_number; // every antenna has passed the frames below
-        std::uint64_t furthest = 0;
-        for (unsigned port = 0; port < d_inputs.size(); ++port) {
-            const std::span items(static_cast<const sample*>(inputs[port]), counts[port]);
-            moved = read_antenna(port, items, most) || moved;
-            const std::uint64_t end = d_inputs[port].collector.end();
-            settled = d_inputs.size() > 1 && has_ended(port) ? settled : std::min(settled, end);
-            furthest = std::max(furthest, end);
-        }
-        const std::uint64_t end = gather(std::min(settled, furthest), most);
-        moved = moved || !d_gathered.empty();
+        const bool has_read = at.streams.read(counts, inputs, most);
+        note_faults(at.streams);
+        at.read_below = at.streams.gather(most, d_gathered);
         d_dropped += room == 0 ? d_gathered.size() : 0;
-        if (room > 0 && end > d_reported_below) {
-            const auto late = std::ranges::count_if(d_gathered, [this](const ap_frame& frame) {
-                return frame.number < d_ap.finished_below();
+        if (room > 0 && at.read_below > at.reported_below) {
+            const auto late = std::ranges::count_if(d_gathered, [&at](const ap_frame& frame) {
+                return frame.number < at.ap.finished_below();
             });
             d_dropped += late;
             d_reported += d_gathered.size() - late;
-            d_reported_below = end;
-            say(d_ap.report(d_gathered, end));
+            at.reported_below = at.read_below;
+            say_all(at.ap.report(d_gathered, at.read_below));
         }
-        d_read_below = end;
-        return moved;
+        return has_read || !d_gathered.empty();
     }
 
-    bool read_antenna(unsigned port, std::span<const sample> items, std::size_t most)
+    void note_faults(antenna_streams& streams)
     {
-        input& in = d_inputs[port];
-        const std::uint64_t offset = nitems_read(port) + in.held;
-        items = items.subspan(in.held);
-        get_tags_in_range(d_tags, port, offset, offset + items.size());
-        const std::size_t read = in.collector.read(items, offset, d_tags, most);
-        if (in.collector.end() == 0 && in.collector.faults.empty() &&
-            offset > 1000 * d_net.symbols()) {
-            d_faults.warn(
-                *d_logger,
-                "no frame yet: the input needs pnc_frame, pnc_channel and pnc_noise tags");
-        }
-        for (const char* fault : std::exchange(in.collector.faults, {})) {
+        d_dropped += std::exchange(streams.lost_frames, 0);
+        for (const char* fault : std::exchange(streams.faults, {})) {
             d_faults.warn(*d_logger, fault);
-            d_dropped += port == 0 ? 1 : 0;
-        }
-        if (read > 0) {
-            consume(int(port), int(in.held + read - 1));
-            in.held = 1;
-        }
-        in.next_item = offset + read;
-        return read > 0;
-    }
-
-    /// Joins the antennas' frames below `end`, and returns how far it got. A frame that only some
-    /// antennas have goes on with those.
-    std::uint64_t gather(std::uint64_t end, std::size_t most)
-    {
-        d_gathered.clear();
-        while (true) {
-            std::uint64_t number = end;
-            for (const input& in : d_inputs) {
-                number = in.collector.frames.empty()
-                             ? number
-                             : std::min(number, in.collector.frames[0].number);
-            }
-            if (number == end || d_gathered.size() == most) {
-                return number;
-            }
-            d_gathered.push_back({ number, {} });
-            for (input& in : d_inputs) {
-                if (auto& frames = in.collector.frames;
-                    !frames.empty() && frames[0].number == number) {
-                    d_gathered.back().antennas.push_back(std::move(frames[0].signal));
-                    d_gathered.back().silent = frames[0].silent;
-                    frames.pop_front();
-                }
-            }
         }
     }
 
@@ -288,19 +238,23 @@ private:
     {
         if (request == d_idle) { // from the backhaul's end, which cannot write messages itself
             d_has_backhaul_end = true;
-            say(d_ap.hello());
+            say_hello();
             return;
         }
+        for (const auto data : unbundle(bytes_in(request))) {
+            answer(data);
+        }
+    }
+
+    void answer(std::span<const std::uint8_t> data)
+    {
         try {
-            if (const auto reply = d_ap.handle(bytes_in(request))) {
-                say(*reply);
-            }
-            for (const bytes& report : d_ap.repeats()) {
-                say(report);
-            }
+            access_point& ap = addressee_of(data);
+            say_all(ap.handle(data));
+            say_all(ap.repeats());
             set_refusal("");
             d_refused_at.reset();
-            if (d_ap.take_halt()) {
+            if (ap.take_halt()) {
                 d_faults.warn(*d_logger, "stopping, since the central unit has ended its run");
                 d_must_stop = d_said_goodbye = true;
             }
@@ -312,6 +266,14 @@ private:
                 note_refused(fault);
             }
         }
+    }
+
+    /// Any of them can pass over a message that is for none.
+    access_point& addressee_of(std::span<const std::uint8_t> data)
+    {
+        access_point& first = d_sites[0].ap;
+        const auto place = std::size_t(first.wire().access_point_of(data) - first.index());
+        return place < d_sites.size() ? d_sites[place].ap : first;
     }
 
     void note_refused(const std::exception& fault)
@@ -329,10 +291,29 @@ private:
         d_refusal = reason;
     }
 
-    void say(const bytes& message)
+    void say(bytes message) { d_unsaid.push_back(std::move(message)); }
+    void say_all(std::vector<bytes> messages)
     {
-        d_spoke_at = steady_seconds();
-        message_port_pub(d_to_cpu, make_pdu(message));
+        std::ranges::move(messages, std::back_inserter(d_unsaid));
+    }
+
+    void flush()
+    {
+        if (d_sites.size() > 1) {
+            d_unsaid = bundle(d_unsaid);
+        }
+        for (const bytes& data : std::exchange(d_unsaid, {})) {
+            d_spoke_at = steady_seconds();
+            message_port_pub(d_to_cpu, make_pdu(data));
+        }
+    }
+
+    void say_hello()
+    {
+        for (const site& each : d_sites) {
+            say(each.ap.hello());
+        }
+        flush();
     }
 
     void say_goodbye()
@@ -340,22 +321,23 @@ private:
         if (std::exchange(d_said_goodbye, true)) {
             return;
         }
-        if (d_read_below > d_reported_below && !d_must_stop) {
-            d_reported_below = d_read_below;
-            say(d_ap.report({}, d_read_below));
+        for (site& each : d_sites) {
+            if (each.read_below > each.reported_below && !d_must_stop) {
+                each.reported_below = each.read_below;
+                say_all(each.ap.report({}, each.read_below));
+            }
         }
-        for (int i = 0; i < goodbyes; ++i) {
-            say(d_ap.goodbye());
+        for (std::size_t i = 0; i < goodbyes * d_sites.size(); ++i) {
+            say(d_sites[i % d_sites.size()].ap.goodbye());
         }
+        flush();
     }
 
     network d_net;
     bool d_live;
-    std::vector<input> d_inputs;
+    std::deque<site> d_sites;
     std::vector<ap_frame> d_gathered;
-    access_point d_ap;
-    std::uint64_t d_read_below = 0;
-    std::uint64_t d_reported_below = 0;
+    std::vector<bytes> d_unsaid;
     bool d_said_goodbye = false;
     bool d_must_stop = false;
     bool d_has_backhaul_end = false;
@@ -364,7 +346,6 @@ private:
     bool d_wants_llrs = false;
     std::deque<llr_row> d_llrs;
     std::size_t d_llrs_written = 0; // of the first row
-    std::vector<tag_t> d_tags;
     std::atomic<std::uint64_t> d_reported = 0;
     std::atomic<std::uint64_t> d_dropped = 0;
     std::atomic<std::uint64_t> d_bad_messages = 0;
@@ -380,7 +361,12 @@ private:
 
 ap_mapper::sptr ap_mapper::make(const scheme& settings, int index, bool live)
 {
-    return gnuradio::make_block_sptr<ap_mapper_impl>(settings, index, live);
+    return gnuradio::make_block_sptr<ap_mapper_impl>(settings, index, 1, live);
+}
+
+ap_mapper::sptr make_ap_group(const scheme& settings, int first, int count)
+{
+    return gnuradio::make_block_sptr<ap_mapper_impl>(settings, first, count, false);
 }
 
 } // namespace gr::pnc

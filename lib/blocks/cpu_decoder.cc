@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "backhaul/bundle.h"
 #include "blocks/messages.h"
 #include "blocks/neighbours.h"
 #include "blocks/scheduler.h"
@@ -30,7 +31,8 @@ public:
           d_net(settings.net()),
           d_tick_period(deadline > 0 ? std::clamp(deadline / 4, 0.001, stats_period)
                                      : stats_period),
-          d_cpu(settings, deadline, wait)
+          d_cpu(settings, deadline, wait),
+          d_takes_bundles(d_net.aps())
     {
         update_counts();
         for (int terminal = 0; terminal < d_net.terminals(); ++terminal) {
@@ -105,24 +107,28 @@ private:
         const auto listeners = listeners_of(*this, d_to_aps);
         std::map<int, int> mappers; // how many have each index
         std::string mistake;
+        bool are_all_mappers = !listeners.empty();
         for (const listener& each : listeners) {
-            const auto* mapper = dynamic_cast<const has_access_point*>(each.block.get());
+            const auto* mapper = dynamic_cast<const has_access_points*>(each.block.get());
             if (mapper == nullptr) {
+                are_all_mappers = false;
                 continue;
             }
-            const int index = mapper->node().index();
-            if (++mappers[index] > 1) {
-                mistake = "two mappers have the access point index " + std::to_string(index);
-            }
-            if (listeners_of(*each.block, pmt::mp("to_cpu")).empty()) {
-                mistake =
-                    "stopping, since access point " + std::to_string(index) + " cannot report";
-            }
-            try {
-                d_cpu.wire().expect_same(mapper->node().wire().description());
-            } catch (const mismatched_peer& fault) {
-                mistake = "the mapper of access point " + std::to_string(index) +
-                          " has another scheme: " + fault.what();
+            for (const access_point* node : mapper->nodes()) {
+                const int index = node->index();
+                if (++mappers[index] > 1) {
+                    mistake = "two mappers have the access point index " + std::to_string(index);
+                }
+                if (listeners_of(*each.block, pmt::mp("to_cpu")).empty()) {
+                    mistake =
+                        "stopping, since access point " + std::to_string(index) + " cannot report";
+                }
+                try {
+                    d_cpu.wire().expect_same(node->wire().description());
+                } catch (const mismatched_peer& fault) {
+                    mistake = "the mapper of access point " + std::to_string(index) +
+                              " has another scheme: " + fault.what();
+                }
             }
         }
         if (!mistake.empty()) {
@@ -131,7 +137,7 @@ private:
                 message_port_pub(d_to_aps, make_pdu(d_cpu.halt(index)));
             }
             end_run();
-        } else if (!mappers.empty() && mappers.size() == listeners.size()) {
+        } else if (are_all_mappers) {
             for (int ap = 0; ap < d_net.aps(); ++ap) {
                 if (!mappers.contains(ap)) {
                     go_on_without(ap, "no mapper that is wired to this block has its index");
@@ -219,23 +225,32 @@ private:
             }
             return;
         }
+        const auto parts = unbundle(bytes_in(message));
+        for (const auto data : parts) {
+            take_in(data, connection_of(message), is_bundle(bytes_in(message)));
+        }
+        // Taking in what has queued up makes for fuller batches.
+        d_unprocessed += int(parts.size());
+        if (empty_p(d_from_aps) || d_unprocessed >= 4 * d_net.aps()) {
+            advance();
+        }
+    }
+
+    void take_in(std::span<const std::uint8_t> data, std::uint64_t connection, bool was_bundled)
+    {
         try {
-            if (!is_old_goodbye(bytes_in(message))) {
-                d_cpu.receive(bytes_in(message), steady_seconds(), connection_of(message));
+            if (!is_old_goodbye(data)) {
+                d_takes_bundles[d_cpu.receive(data, steady_seconds(), connection)] = was_bundled;
             }
         } catch (const malformed_message& fault) {
             const auto* mismatch = dynamic_cast<const mismatched_peer*>(&fault);
-            if (mismatch != nullptr && connection_of(message) != 0) {
-                message_port_pub(d_to_aps, make_connection_pdu(d_cpu.refusal(*mismatch),
-                                                               connection_of(message)));
+            if (mismatch != nullptr && connection != 0) {
+                message_port_pub(d_to_aps,
+                                 make_connection_pdu(d_cpu.refusal(*mismatch), connection));
             }
             d_has_seen_twins =
                 d_has_seen_twins || dynamic_cast<const index_taken*>(&fault) != nullptr;
             d_faults.warn(*d_logger, std::string("dropping backhaul messages: ") + fault.what());
-        }
-        // Taking in what has queued up makes for fuller batches.
-        if (empty_p(d_from_aps) || ++d_unprocessed >= 4 * d_net.aps()) {
-            advance();
         }
     }
 
@@ -261,9 +276,7 @@ private:
     void work_on_frames()
     {
         auto out = d_cpu.advance(steady_seconds());
-        for (const auto& [ap, request] : out.messages) {
-            message_port_pub(d_to_aps, make_connection_pdu(request, d_cpu.peers()[ap].connection));
-        }
+        send(out.messages);
         update_counts();
         if (out.finished) {
             publish_packets(*out.finished);
@@ -280,6 +293,24 @@ private:
         if (d_cpu.ended()) {
             halt_the_rest();
             end_run();
+        }
+    }
+
+    void send(std::span<std::pair<int, bytes>> messages)
+    {
+        std::map<std::uint64_t, std::vector<bytes>> together; // by connection
+        for (auto& [ap, data] : messages) {
+            const std::uint64_t connection = d_cpu.peers()[ap].connection;
+            if (d_takes_bundles[ap]) {
+                together[connection].push_back(std::move(data));
+            } else {
+                message_port_pub(d_to_aps, make_connection_pdu(data, connection));
+            }
+        }
+        for (const auto& [connection, parts] : together) {
+            for (const bytes& data : bundle(parts)) {
+                message_port_pub(d_to_aps, make_connection_pdu(data, connection));
+            }
         }
     }
 
@@ -350,6 +381,7 @@ private:
     network d_net;
     std::chrono::duration<double> d_tick_period;
     central_unit d_cpu;
+    std::vector<bool> d_takes_bundles; // by access point: whether it has sent one
     int d_unprocessed = 0;
     bool d_has_ended = false;
     bool d_has_seen_twins = false;

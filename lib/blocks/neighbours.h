@@ -10,12 +10,12 @@ namespace gr::pnc {
 constexpr int goodbyes = 3;
 
 /// What a decoder can ask of a mapper that is wired to it directly.
-class has_access_point
+class has_access_points
 {
 public:
-    virtual ~has_access_point() = default;
-    /// Only its index and its settings are safe to read from another thread.
-    virtual const access_point& node() const = 0;
+    virtual ~has_access_points() = default;
+    /// Only their indices and their settings are safe to read from another thread.
+    virtual std::vector<const access_point*> nodes() const = 0;
 };
 
 /// A message input that one of a block's outputs is wired to.

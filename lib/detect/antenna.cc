@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/antenna.h"
 #include "algebra/require.h"
+#include "coding/subcarriers.h"
 
 #include <algorithm>
 #include <cmath>
@@ -30,7 +31,7 @@ std::size_t channel_state::tone_at(const network& net, std::size_t place, std::s
 {
     const auto among = [=](std::size_t count) { return (2 * place + 1) * count / (2 * places); };
     // Even steps through the frame would come back to the same few subcarriers.
-    constexpr std::size_t subcarriers = 48;
+    constexpr std::size_t subcarriers = ofdm::data_tones;
     const std::size_t count = tones(net);
     if (count != net.symbols() || count <= subcarriers) {
         return among(count);

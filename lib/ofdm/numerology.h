@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "coding/subcarriers.h"
 #include "kernels/ofdm_rows.h"
 
 #include <array>
@@ -11,9 +12,6 @@ namespace gr::pnc::ofdm {
 constexpr int fft_size = 64;
 constexpr int prefix = 16;
 constexpr int symbol_samples = fft_size + prefix;
-constexpr int used_tones = 52;
-constexpr int pilot_tones = 4;
-constexpr int data_tones = used_tones - pilot_tones;
 constexpr int preamble_period = 32;
 constexpr int preamble_samples = 5 * preamble_period;
 /// Each terminal needs tones of the preamble, which has 26, and two symbols of the head.
@@ -30,26 +28,7 @@ constexpr tone_row ones = [] {
     return row;
 }();
 
-/// From -26 to 26, without DC.
-constexpr int subcarrier_of(int tone) { return tone - used_tones / 2 + (tone >= used_tones / 2); }
 constexpr int bin_of(int subcarrier) { return subcarrier & (fft_size - 1); }
-
-/// The tones of subcarriers -21, -7, 7 and 21.
-constexpr std::array<int, pilot_tones> pilot_places = { 5, 19, 32, 46 };
-
-/// The tone of each data symbol of a block. Neighbours in a codeword lie far apart in
-/// frequency, so that a notch does not wipe out a run of them.
-constexpr auto data_places = [] {
-    std::array<int, data_tones> places{};
-    for (int i = 0; i < data_tones; ++i) {
-        int tone = i * 19 % data_tones;
-        for (const int pilot : pilot_places) {
-            tone += tone >= pilot ? 1 : 0;
-        }
-        places[i] = tone;
-    }
-    return places;
-}();
 
 /// a b and a conj(b), without the checks for infinity that keep loops from vectorising.
 template <class T>

@@ -88,7 +88,7 @@ public:
     void settle(std::span<std::vector<ap_frame>> heard, std::uint64_t end)
     {
         for (std::size_t ap = 0; ap < d_aps.size(); ++ap) {
-            d_cpu.receive(seen(d_aps[ap].report(heard[ap], end)), 0);
+            pass_up(d_aps[ap].report(heard[ap], end));
             heard[ap].clear();
         }
         for (bool replied = true; replied;) {
@@ -99,10 +99,7 @@ public:
                     count_wrong_packets(d_net, d_seed, *out.finished, d_hooks.identical_data);
             }
             for (const auto& [ap, request] : out.messages) {
-                if (const auto reply = d_aps[ap].handle(seen(request))) {
-                    d_cpu.receive(seen(*reply), 0);
-                    replied = true;
-                }
+                replied = pass_up(d_aps[ap].handle(seen(request))) || replied;
             }
         }
     }
@@ -110,6 +107,15 @@ public:
     simulation_result result() const { return { d_cpu.counts(), d_wrong }; }
 
 private:
+    /// Returns whether there was any.
+    bool pass_up(const std::vector<bytes>& messages)
+    {
+        for (const bytes& message : messages) {
+            d_cpu.receive(seen(message), 0);
+        }
+        return !messages.empty();
+    }
+
     std::span<const std::uint8_t> seen(const bytes& message) const
     {
         if (d_hooks.on_message) {

@@ -51,7 +51,8 @@ def test_a_conversation_written_from_the_documents_delivers_a_frame(cpu):
     cpu.receive(sent[1], 0)
     assert cpu.advance(0) == ([(0, message(REQUEST, 301))], [300], [0b11], b"".join(packets))
     cpu.receive(message(HELLO, 301, 0), 0)
-    assert cpu.advance(0)[0] == [(0, message(WELCOME, 301))]
+    reads_version_3 = b"\x80\x00"
+    assert cpu.advance(0)[0] == [(0, message(WELCOME, 301)[:-1] + reads_version_3)]
     cpu.receive(message(GOODBYE, 301), 0)
     assert cpu.ended()
     load = [*sent, asked, *(message(k, 301) for k in (REQUEST, REQUEST, GOODBYE))]
@@ -120,8 +121,8 @@ def test_other_settings_are_named(name, sizes, difference):
 
 
 def test_another_version_or_table_is_named(cpu):
-    with pytest.raises(ValueError, match="protocol version 3, this node 1"):
-        cpu.receive(message(GOODBYE, 0, version=3), 0)
+    with pytest.raises(ValueError, match="protocol version 4, this node 1"):
+        cpu.receive(message(GOODBYE, 0, version=4), 0)
     full = scheme_of("bmas")
     short = pnc.Scheme(full.network, "bmas", full.table.most_active(1))
     with pytest.raises(ValueError, match="mapping table"):

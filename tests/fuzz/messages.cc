@@ -2,6 +2,7 @@
 // libFuzzer target. The input scripts a conversation between real nodes, and tampers with it,
 // so that damaged messages also reach the states that only a valid history leads to.
 #include "backhaul/access_point.h"
+#include "backhaul/bundle.h"
 #include "schemes/recipes.h"
 #include "sim/simulation.h"
 
@@ -53,6 +54,12 @@ std::vector<std::vector<ap_frame>> hear_frames(const network& net)
         }
         air->carry(frame, sent, heard);
     }
+    // One antenna has gains for every symbol, so that version 3 is spoken too.
+    std::vector<sample>& gains = heard[0].back().antennas[0].channel.gains;
+    const std::vector<sample> first = gains;
+    for (std::size_t symbol = 1; symbol < net.symbols(); ++symbol) {
+        gains.insert(gains.end(), first.begin(), first.end());
+    }
     return heard;
 }
 
@@ -79,7 +86,7 @@ public:
         auto heard = both[settings.net().antennas() > 1 ? 1 : 0];
         for (int ap = 0; ap < aps; ++ap) {
             d_aps.emplace_back(settings, ap).keep_reports();
-            d_pending.push_back(d_aps[ap].report(heard[ap], frames));
+            d_pending.push_back(d_aps[ap].report(heard[ap], frames)[0]);
         }
     }
 
@@ -105,7 +112,9 @@ public:
         } else if (action == 6) {
             d_now += 0.7;
         }
-        deliver(data, action == 7 ? 2 : 1);
+        for (const auto part : unbundle(data)) {
+            deliver({ part.begin(), part.end() }, action == 7 ? 2 : 1);
+        }
         advance();
     }
 
@@ -123,8 +132,8 @@ private:
         }
         for (access_point& ap : d_aps) {
             try {
-                if (auto reply = ap.handle(data)) {
-                    send(std::move(*reply));
+                for (bytes& reply : ap.handle(data)) {
+                    send(std::move(reply));
                 }
                 for (bytes& report : ap.repeats()) {
                     send(std::move(report));
@@ -155,8 +164,8 @@ private:
     {
         message content;
         d_cpu.wire().parse(data, content);
-        // Version 2 rounds gains, and one that became zero is then left out.
-        check(d_cpu.wire().version() == 2 || d_cpu.wire().serialise(content) == data);
+        // Later versions round gains, and one that became zero is then left out.
+        check(data[0] > 1 || d_cpu.wire().serialise(content) == data);
         d_pending.push_back(std::move(data));
     }
 

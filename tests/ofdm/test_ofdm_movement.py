@@ -58,3 +58,13 @@ def test_gains_by_symbol_are_reported_at_the_places_of_gains_by_subcarrier():
         return _native.AccessPoint(pnc.Scheme(NET, "bmas"), 0).report([(0, seen)], 1)
 
     assert report(gains[np.arange(NET.symbols) % 48]) == report(gains)
+
+
+@pytest.mark.parametrize("scheme", ["adaptive", "mmse-iq6", "comp-ideal"])
+def test_movement_costs_little_signalling(scheme):
+    network = pnc.Network(3, 4, 16, 2048, antennas=2)
+    options = {"waveform": "ofdm", "fading": "tdl-c", "delay_spread_ns": 300, "area": 300}
+    points = pnc.sweep(network, scheme, 12, doppler_hz=[0, 10, 100], frames=4, jobs=1, **options)
+    rest, walking, fast = (point.backhaul_total - point.backhaul_payload for point in points)
+    assert walking < 2 * rest
+    assert fast < 1.5 * points[2].backhaul_payload

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/ap_group.h"
 #include "blocks/messages.h"
 #include "counts.h"
 #include <gnuradio/pnc/ap_mapper.h>
@@ -82,6 +83,7 @@ void bind_blocks(py::module_& m)
         .def("dropped_frames", &ap_mapper::dropped_frames)
         .def("bad_messages", &ap_mapper::bad_messages)
         .def("refusal", &ap_mapper::refusal);
+    m.def("ap_group", &make_ap_group);
     block_class<cpu_decoder>(m, "cpu_decoder",
                              "The central unit: backhaul messages in, packets out.")
         .def(py::init(&cpu_decoder::make), "scheme"_a, "deadline"_a = 0.0, "wait"_a = 0.0)

@@ -84,6 +84,13 @@ py::tuple advance(central_unit& cpu, double now)
     return py::make_tuple(messages, done.frames, done.delivered, bytes_of(done.packets));
 }
 
+/// The message, or None.
+py::object sole(const std::vector<bytes>& messages)
+{
+    require(messages.size() <= 1, "these frames take several messages");
+    return messages.empty() ? py::object(py::none()) : bytes_of(messages[0]);
+}
+
 void bind_nodes(py::module_& m)
 {
     py::register_exception<malformed_message>(m, "MalformedMessage", PyExc_ValueError);
@@ -103,13 +110,10 @@ void bind_nodes(py::module_& m)
                     frames.push_back(
                         { number, one != nullptr ? std::vector{ *one } : std::get<1>(samples) });
                 }
-                return bytes_of(ap.report(frames, end));
+                return sole(ap.report(frames, end));
             })
         .def("handle",
-             [](access_point& ap, const py::bytes& data) -> py::object {
-                 const auto reply = ap.handle(span_of(data));
-                 return reply ? py::object(bytes_of(*reply)) : py::none();
-             })
+             [](access_point& ap, const py::bytes& data) { return sole(ap.handle(span_of(data))); })
         .def("keep_reports", &access_point::keep_reports)
         .def("repeats",
              [](access_point& ap) {

@@ -73,6 +73,8 @@ def _simulation(args: argparse.Namespace) -> tuple[Scheme, Uplink]:
         raise ValueError("--format is for the raw files of --replay")
     if args.recorded_rate is not None:
         raise ValueError("--recorded-rate is for the files of --replay")
+    if args.recorded_frequency is not None:
+        raise ValueError("--recorded-frequency is for the files of --replay")
     if args.record is not None and args.waveform != "ofdm":
         raise ValueError("--record needs --waveform ofdm")
     scheme = options.scheme_from(args)

@@ -38,7 +38,8 @@ class Replay(_Reception):
         for recording in recordings:
             check_antennas(recording, scheme.network)
         signal = signal_in(recordings, scheme.network, sample_rate, frequency)
-        super().__init__(scheme, out, seed)
+        # Recordings end at different times, so they cannot share a mapper.
+        super().__init__(scheme, out, seed, len(recordings), other_blocks=2 * len(recordings))
         self._files = files
         self._corrections: list[list[str]] = [[] for _ in recordings]
         self._sources = [

@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from .. import _native
 from ..blocks.backhaul import Backhaul, backhaul_ap, backhaul_cpu
-from ..blocks.core import ap_mapper, cpu_decoder, error_counter, qam_source
+from ..blocks.core import cpu_decoder, error_counter, qam_source
 from ..blocks.ofdm import Ofdm, burst_samples, receiver
 from ..blocks.recordings import check_room, free_paths, recording_sink, recording_source
 from ..blocks.transfer import file_receiver, file_sender
@@ -19,14 +20,23 @@ from .resources import check_flowgraph_fits
 from .running import Flowgraph
 
 Watch = Callable[[float, dict[str, Any]], None]
+# Each takes five threads with its socket, so more would only crowd the cores.
+_MOST_MAPPERS = 8
 
 
 class _Reception(Flowgraph):
-    """The access points and the central unit. With `out` it saves files; with `seed` it checks."""
+    """The access points and the central unit. With `out` it saves files; with `seed` it checks.
 
-    def __init__(self, scheme: Scheme, out: StrPath | None, seed: int | None) -> None:
-        check_flowgraph_fits(scheme.network)
+    The access points share so many `mappers`, each with a socket. `other_blocks` is how many lie
+    before the mappers.
+    """
+
+    def __init__(
+        self, scheme: Scheme, out: StrPath | None, seed: int | None, mappers: int, other_blocks: int
+    ) -> None:
+        check_flowgraph_fits(scheme.network, mappers, other_blocks)
         super().__init__("uplink")
+        self._mappers = mappers
         self.add_check(scheme._raise_failure)
         self._scheme = scheme
         self.cpu = cpu_decoder(scheme)
@@ -39,19 +49,25 @@ class _Reception(Flowgraph):
 
     def _listen(self, antennas: Sequence[Any], waveform: Waveform) -> None:
         """`antennas` has the port of each, access point by access point."""
-        network, backhaul = self._scheme.network, Backhaul()
-        self._hub = backhaul_cpu(backhaul)
+        network, listening = self._scheme.network, Backhaul()
+        self._hub = backhaul_cpu(listening)
         self.msg_connect(self._hub, "from_aps", self.cpu, "from_aps")
         self.msg_connect(self.cpu, "to_aps", self._hub, "to_aps")
-        self._ends = [backhaul_ap(backhaul) for _ in range(network.aps)]
-        for index, end in enumerate(self._ends):
-            mapper, demodulator = ap_mapper(self._scheme, index), waveform._receiver(network)
-            self._demodulators += [demodulator] if demodulator else []
-            for antenna in range(network.antennas):
-                between = [(demodulator, antenna)] if demodulator else []
-                self.connect(
-                    antennas[index * network.antennas + antenna], *between, (mapper, antenna)
-                )
+        # With the same object, the hub would take each socket for one access point.
+        calling = Backhaul(listening.endpoint)
+        self._ends = [backhaul_ap(calling) for _ in range(self._mappers)]
+        for place, end in enumerate(self._ends):
+            first, last = (i * network.aps // self._mappers for i in (place, place + 1))
+            mapper = _native.ap_group(self._scheme, first, last - first)
+            for ap in range(first, last):
+                demodulator = waveform._receiver(network)
+                self._demodulators += [demodulator] if demodulator else []
+                for antenna in range(network.antennas):
+                    between = [(demodulator, antenna)] if demodulator else []
+                    port = (ap - first) * network.antennas + antenna
+                    self.connect(
+                        antennas[ap * network.antennas + antenna], *between, (mapper, port)
+                    )
             self.msg_connect(mapper, "to_cpu", end, "to_cpu")
             self.msg_connect(end, "from_cpu", mapper, "from_cpu")
 
@@ -122,7 +138,14 @@ class Uplink(_Reception):
             sizes = [2 * Path(path).stat().st_size // network.packet_bytes for path in send]
             least = min(max(sizes), frames or max(sizes)) if send else frames
             check_room(stems[0], least * network.aps * network.antennas * burst_samples(network))
-        super().__init__(scheme, out if send else None, None if send else seed)
+        radio_blocks = network.terminals + network.aps if isinstance(waveform, Ofdm) else 0
+        super().__init__(
+            scheme,
+            out if send else None,
+            None if send else seed,
+            mappers=min(network.aps, _MOST_MAPPERS),
+            other_blocks=network.terminals + radio_blocks + len(stems),
+        )
         self._frames = frames
         self._send = list(send)
         data = "bytes" if send else "random"

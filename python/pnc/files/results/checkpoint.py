@@ -3,14 +3,16 @@
 
 import fcntl
 import os
+import warnings
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 from typing import Any, NoReturn
 
 from ...settings.declared import BY_NAME
 from ...settings.names import setting_text, value_text
-from ..disk import StrPath, check_writable, writing
+from ..disk import StrPath, check_writable, replacing, writing
 from .point import Point, edition_of
 from .results_file import COLUMNS, FIRST_COLUMNS, read_points, write_points
 from .rounding import unrounded, with_values
@@ -54,12 +56,31 @@ class Checkpoint:
         self.amend(lambda point: with_values(point, values))
         stored = self.points
         for point in stored:
-            if point.edition != edition_of(point):
+            if not 1 <= point.edition <= edition_of(point):
                 self.refuse(f"edition {point.edition}, not {edition_of(point)}")
         free = {"scheme", "snr_db", *_OF_A_SCHEME, *swept, *_varying(stored)}
         for point in {point._key("snr_db"): point for point in points}.values() if stored else ():
             self._check_shared(stored[0], point, free)
             self._check_scheme(stored, point)
+        self._set_aside_outdated(points)
+
+    def _set_aside_outdated(self, wanted: list[Point]) -> None:
+        """Counts of an earlier edition are never added to, so those points start again."""
+        outdated = [p for p in wanted if self._points.get(p._key(), p).edition < p.edition]
+        if not outdated:
+            return
+        stem, suffix = self.path.stem[:200], self.path.suffix
+        names = (self.path.with_name(f"{stem}.earlier-{n}{suffix}") for n in count(1))
+        copy = next(name for name in names if not name.exists())
+        with replacing(copy) as temporary:
+            temporary.write_bytes(self.path.read_bytes())
+        for point in outdated:
+            del self._points[point._key()]
+        warnings.warn(
+            f"this release gives {', '.join(dict.fromkeys(p.scheme for p in outdated))} other counts "
+            f"than {self.path} has, so those points start again; the old file is kept as {copy.name}",
+            stacklevel=4,
+        )
 
     @property
     def points(self) -> list[Point]:

@@ -188,14 +188,20 @@ class Point:
         return replace(self, seconds=self.seconds + seconds, **merged)
 
 
+_FORWARD_SAMPLES = ("hybrid", "comp-i", "mmse", "selected-iq", "adaptive")
+
+
 def edition_of(point: Point) -> int:
     """Raise it with any change that moves counts, for the settings whose counts move.
 
     Then old counts and new ones are never added together, and all other results still resume.
     """
-    # Edition 1 gave each path of a Rician channel a direct part.
-    if point.k_factor and point.delay_spread:
-        return 2
-    # Its OFDM receiver did not follow moving paths, for which strong interference can pass.
-    interferes = abs(point.terminal_offset) > 0.1 or point.delay_spread + point.misalignment > 16
-    return 2 if interferes and point.waveform.split()[0] == "ofdm" else 1
+    # The OFDM receiver follows moving paths, for which strong interference can pass.
+    interferes = point.waveform.split()[0] == "ofdm" and (
+        abs(point.terminal_offset) > 0.1 or point.delay_spread + point.misalignment > 16
+    )
+    # Before edition 3, the gains of every symbol went with the samples.
+    if (point.doppler_hz or interferes) and point.scheme.startswith(_FORWARD_SAMPLES):
+        return 3
+    # Edition 1 did not follow them, and gave each path of a Rician channel a direct part.
+    return 2 if interferes or (point.k_factor and point.delay_spread) else 1

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "backhaul/wire_bytes.h"
+
+namespace gr::pnc {
+
+// Gains that change from symbol to symbol cross as a few coefficients. Over some blocks b, on the
+// subcarriers k,
+//     h(b, k) = exp(j (u b + v k)) sum_m sum_n c_mn P_m(b) Q_n(k),
+// where P and Q are orthonormal polynomials of degree m and n. The turns u and v take out the
+// frequency offset and the mean delay. What is left is smooth, so c falls off within a few degrees.
+// The polynomials are a complete basis, so any other gains cross too, at a greater length.
+
+/// The error that the coefficients leave in all terminals' gains together, over the noise.
+constexpr double moving_gains_error = 1e-3;
+
+/// Whether each symbol has its own gains, over more than one block.
+bool is_moving(const network& net, const channel_state& channel);
+
+void write_moving_gains(wire_writer& out,
+                        const network& net,
+                        const channel_state& channel,
+                        terminal_set terminals);
+/// Fills these terminals' columns of `gains`, which is [symbol][terminal].
+void read_moving_gains(wire_reader& in,
+                       const network& net,
+                       terminal_set terminals,
+                       std::span<sample> gains);
+
+} // namespace gr::pnc
