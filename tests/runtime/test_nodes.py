@@ -164,6 +164,7 @@ def test_ctrl_c_ends_a_replay_of_a_quiet_pipe(trial):
         pipe.write(bytes(1 << 20))  # returns once the flowgraph is reading
         result = replay.interrupt()
     assert result["frames"] == 0
+    assert "no frame from quiet.cf32 so far" in result["warnings"][0]
 
 
 def test_ctrl_c_ends_each_node_without_its_peers(trial):

@@ -75,7 +75,8 @@ class Replay(_Reception):
         lines = []
         for ap, (source, heard) in enumerate(zip(self._sources, result["receivers"], strict=True)):
             lines += self._corrections[ap]
-            if not (heard["frames"] or source.failure or result["interrupted"]):
+            if not (heard["frames"] or source.failure):
                 cause = source.why_no_frame(heard["unreadable_headers"])
-                lines.append(f"AP {ap} yields no frame from {source.recording.name}: {cause}")
+                name = source.recording.name + " so far" * result["interrupted"]
+                lines.append(f"AP {ap} yields no frame from {name}: {cause}")
         return lines
