@@ -4,6 +4,7 @@
 #include "channel/roles.h"
 #include "kernels/signal.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::pnc {
@@ -45,7 +46,71 @@ void check_delay_line(const channel_settings& settings, bool has_trace)
             " cannot also have a Rician K factor; tdl-d and tdl-e have a direct path of their own");
 }
 
+void check_sizes(const network& own, const network& net)
+{
+    require(net.terminals() == own.terminals() && net.aps() == own.aps() &&
+                net.antennas() == own.antennas(),
+            "the channel has ", own.aps(), " aps of ", own.antennas(), " antennas and ",
+            own.terminals(), " terminals, but the network has ", net.aps(), " of ", net.antennas(),
+            " and ", net.terminals());
+}
+
 } // namespace
+
+channel_trace::channel_trace(const network& net,
+                             std::vector<sample> coefficients,
+                             std::vector<float> drop_gains)
+    : d_net(net),
+      d_coefficients(std::move(coefficients)),
+      d_drop_gains(std::move(drop_gains)),
+      d_peaks(std::size_t(net.terminals()) * net.aps()),
+      d_frames(d_coefficients.size() / (d_peaks.size() * net.antennas()))
+{
+    const std::size_t links = d_peaks.size();
+    const std::size_t terminals = net.terminals();
+    require(d_frames > 0 && d_frames * links * net.antennas() == d_coefficients.size(),
+            d_coefficients.size(), " coefficients do not make whole matrices of ",
+            net.all_antennas(), " antennas by ", terminals, " terminals");
+    std::vector<double> energies(links);
+    for (std::size_t row = 0; row < d_coefficients.size() / terminals; ++row) {
+        const std::size_t first_link = row / net.antennas() % net.aps() * terminals;
+        for (std::size_t terminal = 0; terminal < terminals; ++terminal) {
+            const sample value = d_coefficients[row * terminals + terminal];
+            const float power = std::norm(value);
+            require(std::isfinite(power),
+                    "a channel coefficient must be a number up to 1e12 in size, not ", value);
+            energies[first_link + terminal] += power;
+            d_peaks[first_link + terminal] = std::max(d_peaks[first_link + terminal], power);
+        }
+    }
+    for (float& peak : d_peaks) {
+        peak = std::sqrt(peak);
+    }
+    if (d_drop_gains.empty()) {
+        for (const double energy : energies) {
+            d_drop_gains.push_back(float(energy * double(links) / double(d_coefficients.size())));
+        }
+    }
+    require(d_drop_gains.size() % links == 0, "there are ", links, " links, but ",
+            d_drop_gains.size(), " drop gains");
+    require(
+        d_frames % drops() == 0, "the trace's ", d_frames, " frames do not make ", drops(),
+        " drops of equal length; give the drop gains a matrix for each drop, or for each frame");
+    for (const float gain : d_drop_gains) {
+        require(gain >= 0 && std::isfinite(gain),
+                "a drop gain is a mean of |h|^2, not in dB, so it cannot be ", gain);
+    }
+}
+
+const sample* channel_trace::matrix(std::uint64_t frame) const
+{
+    return &d_coefficients[frame % d_frames * d_peaks.size() * d_net.antennas()];
+}
+
+const float* channel_trace::mean_gains(std::uint64_t frame) const
+{
+    return &d_drop_gains[frame % d_frames / (d_frames / drops()) * d_peaks.size()];
+}
 
 fading::fading(const network& net,
                double k_factor,
@@ -60,57 +125,55 @@ fading::fading(const network& net,
                const std::vector<double>& mean_gains,
                std::vector<sample> trace,
                placement positions)
+    : fading(trace.empty() ? nullptr : std::make_shared<channel_trace>(net, std::move(trace)),
+             net,
+             settings,
+             mean_gains,
+             std::move(positions))
+{
+}
+
+fading::fading(std::shared_ptr<const channel_trace> trace,
+               const network& net,
+               const channel_settings& settings,
+               const std::vector<double>& mean_gains,
+               placement positions)
     : d_net(net),
       d_settings(settings),
       d_amplitudes(std::size_t(net.terminals()) * net.aps(), 1),
       d_trace(std::move(trace)),
-      d_trace_powers(d_amplitudes.size(), d_trace.empty() ? 1 : 0),
       d_positions(std::move(positions))
 {
     const std::size_t links = d_amplitudes.size();
-    const std::size_t terminals = net.terminals();
     const bool placed = !d_positions.aps.empty() || !d_positions.terminals.empty();
     check_settings(settings);
-    require(settings.k_factor == 0 || d_trace.empty(),
+    require(settings.k_factor == 0 || !d_trace,
             "given coefficients cannot also have a Rician K factor");
     require(settings.area == 0 || !placed, "give an area or positions, not both");
-    require((settings.area == 0 && !placed) || d_trace.empty(),
+    require((settings.area == 0 && !placed) || !d_trace,
             "given coefficients cannot also have an area or positions");
-    check_delay_line(settings, !d_trace.empty());
+    check_delay_line(settings, d_trace != nullptr);
     if (placed) {
         check_positions(net, d_positions);
     }
     require(mean_gains.empty() || mean_gains.size() == links, "there are ", links, " links, but ",
             mean_gains.size(), " mean gains");
-    require(d_trace.size() % (links * net.antennas()) == 0, d_trace.size(),
-            " coefficients do not make whole matrices of ", net.all_antennas(), " antennas by ",
-            terminals, " terminals");
     for (std::size_t link = 0; link < mean_gains.size(); ++link) {
         require(mean_gains[link] >= 0 && mean_gains[link] <= 1e20,
                 "a mean gain must be a number up to 200 dB");
         d_amplitudes[link] = float(std::sqrt(mean_gains[link]));
     }
-    std::vector<double> energies(d_trace.empty() ? 0 : links);
-    for (std::size_t i = 0; i < d_trace.size(); ++i) {
-        const std::size_t ap = i / terminals / net.antennas() % net.aps();
-        const std::size_t link = ap * terminals + i % terminals;
-        require(std::abs(d_trace[i]) * d_amplitudes[link] <= 1.001e12F,
-                "a channel coefficient must be a number up to 1e12 in size, not ", d_trace[i]);
-        energies[link] += std::norm(d_trace[i]);
-    }
-    for (std::size_t link = 0; link < energies.size(); ++link) {
-        d_trace_powers[link] = float(energies[link] * double(links) / double(d_trace.size()));
+    if (d_trace) {
+        check_sizes(d_trace->net(), net);
+        for (std::size_t link = 0; link < links; ++link) {
+            const float peak = d_trace->peaks()[link] * d_amplitudes[link];
+            require(peak <= 1.001e12F,
+                    "a channel coefficient must be a number up to 1e12 in size, not ", peak);
+        }
     }
 }
 
-void fading::check_fits(const network& net) const
-{
-    require(net.terminals() == d_net.terminals() && net.aps() == d_net.aps() &&
-                net.antennas() == d_net.antennas(),
-            "the channel has ", d_net.aps(), " aps of ", d_net.antennas(), " antennas and ",
-            d_net.terminals(), " terminals, but the network has ", net.aps(), " of ",
-            net.antennas(), " and ", net.terminals());
-}
+void fading::check_fits(const network& net) const { check_sizes(d_net, net); }
 
 placement fading::places(std::uint64_t seed, std::uint64_t frame) const
 {
@@ -134,8 +197,9 @@ std::vector<float> fading::mean_gains(std::uint64_t seed, std::uint64_t frame) c
 {
     std::vector<float> drawn;
     std::vector<float> gains = amplitudes(seed, frame, drawn);
+    const float* given = d_trace ? d_trace->mean_gains(frame) : nullptr;
     for (std::size_t link = 0; link < gains.size(); ++link) {
-        gains[link] *= gains[link] * d_trace_powers[link];
+        gains[link] *= gains[link] * (given != nullptr ? given[link] : 1);
     }
     return gains;
 }
@@ -149,12 +213,12 @@ void fading::draw_path(std::uint64_t seed,
 {
     const std::size_t size = amplitudes.size() * d_net.antennas();
     const double k = d_settings.k_factor;
-    if (d_trace.empty()) {
+    if (!d_trace) {
         matrix.resize(padded(size) * (k > 0 ? 2 : 1));
         gaussian_noise({ seed, frame, role::scattered_paths }, float(1 / (1 + k)),
                        std::span(matrix).first(padded(size)));
     } else {
-        const sample* given = &d_trace[frame % (d_trace.size() / size) * size];
+        const sample* given = d_trace->matrix(frame);
         matrix.assign(given, given + size);
     }
     if (k > 0 && with_direct) {

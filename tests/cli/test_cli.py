@@ -4,11 +4,13 @@ import json
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 import reference
 from commands import pnc_json
 from gnuradio.pnc.cli import main
 from gnuradio.pnc.cli.options import values_in
+from scipy.io import savemat
 
 STORED = Path(__file__).parents[1] / "data" / "sweep-v1.csv"
 MAGIC = {"png": b"\x89PNG", "pdf": b"%PDF", "svg": b"<?xml"}
@@ -50,6 +52,43 @@ def test_a_written_table_serves_a_sweep(pnc):
         (s, "8 states") for s in ("5", "10", "15")
     ]
     assert float(rows[0]["ebn0_db"]) == pytest.approx(3.851, abs=1e-3)  # 512 bits in 393 symbols
+
+
+@pytest.mark.parametrize(
+    ("shape", "line", "sizes"),
+    [
+        ((20, 6, 3), "sweep --channel h.npy", (6, 1, 3)),
+        ((20, 6, 3), "uplink --channel h.mat", (6, 1, 3)),
+        ((20, 6, 3), "sweep --channel h.npy --terminals 3 --antennas 2", (3, 2, 3)),
+        ((20, 3, 4, 1), "sweep --channel h.npy", (3, 4, 1)),
+        ((20, 3, 4, 2), "sweep --channel h.mat --aps 3", (3, 4, 2)),
+        ((5, 3), "sweep --channel h.npy", (5, 1, 3)),
+    ],
+)
+def test_a_channel_file_sets_the_sizes(pnc, shape, line, sizes):
+    np.save("h.npy", h := np.ones(shape, complex))
+    savemat("h.mat", {"H": np.moveaxis(h, 0, -1)})
+    status, out, err = pnc(f"{line} --scheme mmse --frames 20 --json")
+    assert (status, err) == (0, "")
+    result = json.loads(out).get("points", [json.loads(out)])[0]
+    assert (result["aps"], result["antennas"], result["terminals"]) == sizes
+
+
+@pytest.mark.filterwarnings("default")
+def test_sizes_that_a_file_leaves_in_doubt_are_not_guessed_in_silence(pnc):
+    np.savetxt("stacked.csv", np.ones((6, 2), complex))
+    _, out, err = pnc("sweep --channel stacked.csv --scheme mmse --frames 3")
+    assert "2 APs" in out and "3 frames of 2 APs" in err and "if it has 6 APs" in err
+    np.save("h.npy", np.ones((10, 8, 16), complex))
+    status, _, err = pnc("sweep --channel h.npy --scheme mmse")
+    assert status == 2 and "first or last; give both --aps" in err
+
+
+@pytest.mark.filterwarnings("default")
+@pytest.mark.parametrize("command", ["sweep --frames 2", "uplink --frames 2", "map --area 99"])
+def test_mean_gains_with_their_path_loss_get_a_hint(pnc, command):
+    assert "raise --snr by 90 dB" in pnc(f"{command} --json --gains-db -90,-90;-90,-90")[2]
+    assert not pnc(f"{command} --json --gains-db -90,-90;-90,-90 --snr 110")[2]
 
 
 def test_select_reports_the_d_min_of_its_equations(pnc):

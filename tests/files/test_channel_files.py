@@ -110,6 +110,9 @@ def read(tmp_path_factory):
         "1+2i,-0.5i,roof, east\n3,0.25-1i,hall; west\n",
         "1+2i -0.5i\n3 0.25-1i behind the door\n",
         'a,b,note\n1+2i,-0.5i,"roof,\nby the mast"\n3,0.25-1i,hall\n',
+        "AP #1,1+2i,-0.5i # near, 3 m\nAP #2,3,0.25-1i\n",
+        "AP1 1+2i -0.5i #near, east\nAP2 3 0.25-1i\n",
+        '"AP\n""one""",1+2i,-0.5i\n"AP # two",3,0.25-1i\n',
         "```csv\n" + CSV + "```\n",
         npy(H.reshape(1, 1, 2, 2)),
         npy(H.reshape(1, 2, 1, 2, 1, 1)),
@@ -225,17 +228,27 @@ def test_large_networks_need_no_sizes(read):
 
 
 def test_what_would_unpack_hugely_is_refused(read):
-    with (
-        zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as zip,
-        zip.open("H.npy", "w") as member,
-    ):
-        member.write(bytes(129 << 20))
-    with pytest.raises(ValueError, match="unpacks to more than 128 MiB"):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as zip:
+        zip.writestr("H.npy", npy(H))
+        zip.getinfo("H.npy").file_size = 5 << 30
+    with pytest.raises(ValueError, match="unpacks to more than 4 GiB"):
         read(stream.getvalue())
     with h5py.File(stream := io.BytesIO(), "w") as file:
         file.create_dataset("H", (10**6, 10**6), float, chunks=(8, 8))
-    with pytest.raises(ValueError, match="2,000,000"):
+    with pytest.raises(ValueError, match="250,000,000"):
         read(stream.getvalue())
+
+
+@pytest.mark.parametrize(
+    "save", [npy, lambda h: mat(False, H=h.transpose(1, 2, 0))], ids=["npy", "mat"]
+)
+def test_a_binary_trace_may_be_longer_than_text(read, save):
+    trace = np.zeros((5300, 20, 20), np.complex64)
+    trace[-1, 3, 4] = 2j
+    assert np.array_equal(read(save(trace), 20, 20), trace)
+    trace[-1, 18, 19] = np.inf
+    with pytest.raises(ValueError, match=r"\[5299, 18, 19\]|\(19, 20, 5300\)"):
+        read(save(trace), 20, 20)
 
 
 def test_gain_hint_speaks_only_when_the_scale_hides_the_curve():
@@ -325,14 +338,14 @@ def mat_declaring(rows, columns, padding=0):
         (npy(H.astype(object)), (), "not numbers"),
         (npy(H)[:-1], (), "damaged"),
         (npy(H) + npy(H), (), "data after"),
-        (npy(H).replace(b"(2, 2), }      ", b"(2, 9999999), }"), (), "2,000,000"),
+        (npy(H).replace(b"(2, 2), }        ", b"(2, 999999999), }"), (), "250,000,000"),
         (mat(H=np.array([[1, np.inf]])), (), r"element \(1, 2\).*not finite"),
         (mat(a=H, b=H), (), "ambiguous, with variables a, b"),
         (mat(H=H, h=H), (), "ambiguous"),
         (mat(H={"gain": H}), (), "not a full numeric"),
         (mat(H=csc_matrix(H)), (), "not a full numeric"),
         (mat(H=H)[:-2], (), "damaged"),
-        (mat_declaring(50_000, 50_000), (), "2,000,000"),
+        (mat_declaring(50_000, 50_000), (), "250,000,000"),
         (mat_declaring(2, 2, padding=1 << 20), (), "damaged"),
         (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM", (), "v7.3.*'-v7'"),
         ("# name: H\n# type: matrix\n# ndims: 3\n 1 1 2\n 1\n 2\n", (), "Octave"),
@@ -348,9 +361,11 @@ def test_refusal_names_the_file_the_cause_and_a_fix(read, content, size, cause):
 
 
 def test_unreadable_paths_are_refused(tmp_path):
-    with open(tmp_path / "huge.csv", "wb") as file:
-        file.truncate(129 << 20)
-    for name, cause in ("a\nb", r"a\\nb: no such"), ("", "a directory"), ("huge.csv", "128 MiB"):
+    for name, size in ("huge.csv", 129 << 20), ("huge.npy", 5 << 30):
+        with open(tmp_path / name, "wb") as file:
+            file.truncate(size)
+    causes = {"a\nb": r"a\\nb: no such", "": "a directory"}
+    for name, cause in (causes | {"huge.csv": "128 MiB", "huge.npy": "4 GiB"}).items():
         with pytest.raises(ValueError, match=cause):
             read_channel(tmp_path / name)
 

@@ -6,6 +6,7 @@
 #include <array>
 #include <complex>
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 namespace gr::pnc {
@@ -14,6 +15,34 @@ namespace gr::pnc {
 struct placement {
     std::vector<std::array<double, 3>> aps;
     std::vector<std::array<double, 3>> terminals;
+};
+
+/// Given coefficients: a matrix for each frame, which repeat. It never changes, so any number of
+/// channels and threads can share one.
+class channel_trace
+{
+public:
+    /// `drop_gains` has each link's mean power, by drop, access point and terminal. The drops
+    /// follow one another, with equally many frames. If it is empty, the whole trace is one drop.
+    channel_trace(const network& net,
+                  std::vector<std::complex<float>> coefficients,
+                  std::vector<float> drop_gains = {});
+
+    const network& net() const { return d_net; }
+    const std::vector<std::complex<float>>& coefficients() const { return d_coefficients; }
+    std::size_t drops() const { return d_drop_gains.size() / d_peaks.size(); }
+    const std::complex<float>* matrix(std::uint64_t frame) const;
+    /// Of the frame's drop, by access point and then terminal.
+    const float* mean_gains(std::uint64_t frame) const;
+    /// The largest magnitude on each link.
+    const std::vector<float>& peaks() const { return d_peaks; }
+
+private:
+    network d_net;
+    std::vector<std::complex<float>> d_coefficients;
+    std::vector<float> d_drop_gains;
+    std::vector<float> d_peaks;
+    std::size_t d_frames;
 };
 
 /// Block fading: one matrix of coefficients for each frame. It has a row for each antenna, access
@@ -35,8 +64,16 @@ public:
            const std::vector<double>& mean_gains = {},
            std::vector<std::complex<float>> trace = {},
            placement positions = {});
+    /// With a shared trace, or a null one for random matrices.
+    fading(std::shared_ptr<const channel_trace> trace,
+           const network& net,
+           const channel_settings& settings,
+           const std::vector<double>& mean_gains = {},
+           placement positions = {});
 
     const channel_settings& settings() const { return d_settings; }
+    /// Whether it replays several drops, whose mean gains were given.
+    bool has_given_drops() const { return d_trace && d_trace->drops() > 1; }
     /// Throws std::invalid_argument if this was made for other sizes.
     void check_fits(const network& net) const;
 
@@ -67,8 +104,7 @@ private:
     network d_net;
     channel_settings d_settings;
     std::vector<float> d_amplitudes;
-    std::vector<std::complex<float>> d_trace;
-    std::vector<float> d_trace_powers;
+    std::shared_ptr<const channel_trace> d_trace;
     placement d_positions;
 };
 

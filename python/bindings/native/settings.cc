@@ -58,15 +58,33 @@ void bind_scheme(py::module_& m)
     m.def("needs_table", &scheme::needs_table);
 }
 
+void bind_trace(py::module_& m)
+{
+    py::class_<channel_trace, std::shared_ptr<channel_trace>>(m, "Trace")
+        .def(py::init([](const network& net, const py::array& given, const array<float>& gains) {
+            // NumPy converts straight into the trace's own memory, since a trace may be gigabytes.
+            std::vector<sample> values(given.size());
+            const std::vector<py::ssize_t> shape(given.shape(), given.shape() + given.ndim());
+            array<sample>(shape, values.data(), py::none())[py::ellipsis()] = given;
+            return std::make_shared<channel_trace>(net, std::move(values), vector_of(gains));
+        }))
+        .def("coefficients", [](const py::object& self) {
+            const auto& values = self.cast<const channel_trace&>().coefficients();
+            array<sample> view(py::ssize_t(values.size()), values.data(), self);
+            view.attr("setflags")("write"_a = false);
+            return view;
+        });
+}
+
 void bind_fading(py::module_& m)
 {
     py::class_<fading, std::shared_ptr<fading>>(m, "Fading")
         .def(
             py::init([](const network& net, const py::dict& values, const array<double>& mean_gains,
-                        const array<sample>& trace, places aps, places terminals) {
-                return std::make_shared<fading>(net, settings_from<channel_settings>(values),
-                                                vector_of(mean_gains), vector_of(trace),
-                                                placement{ std::move(aps), std::move(terminals) });
+                        std::shared_ptr<channel_trace> trace, places aps, places terminals) {
+                return std::make_shared<fading>(
+                    std::move(trace), net, settings_from<channel_settings>(values),
+                    vector_of(mean_gains), placement{ std::move(aps), std::move(terminals) });
             }))
         .def("draw",
              [](const fading& channel, std::uint64_t seed, std::uint64_t frame) {
@@ -90,6 +108,7 @@ void bind_settings(py::module_& m)
 {
     bind_network(m);
     bind_scheme(m);
+    bind_trace(m);
     bind_fading(m);
     m.def("noise_variance", &noise_variance);
     m.def("batch_frames", &batch_frames);

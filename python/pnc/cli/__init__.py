@@ -90,7 +90,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         args = parsers[name]().parse_args(with_scenario(name, rest, parsers))
         bear_read_only_home()
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_: _say(message)
+            say_once = cache(_say)  # a file may be read more than once
+            warnings.showwarning = lambda message, *_: say_once(str(message))
             status: int = _module(name).run(args)
         sys.stdout.flush()
         return status

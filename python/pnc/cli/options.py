@@ -9,6 +9,7 @@ from decimal import Decimal, InvalidOperation
 from functools import partial
 from typing import Any
 
+from ..files.channels.reader import read_sizes
 from ..files.positions import read_positions
 from ..phy.channel import Channel
 from ..phy.custom.code import as_design
@@ -171,11 +172,16 @@ def add_channel(parser: argparse.ArgumentParser, sweeps: bool = False) -> None:
 
 
 def sizes_of_positions(args: argparse.Namespace) -> dict[str, int]:
-    """A file of positions sets the sizes that are not given."""
-    if not getattr(args, "positions", None):
+    """A file of positions or of coefficients sets the sizes that are not given."""
+    if getattr(args, "positions", None):
+        positions = read_positions(args.positions)
+        return {"aps": len(positions.aps), "terminals": len(positions.terminals)}
+    usual = {name: BY_NAME[name].default for name in ("aps", "terminals", "antennas")}
+    typed = {name: value for name, value in given(args, "network").items() if name in usual}
+    if not getattr(args, "coefficients", None) or typed.keys() == usual.keys():
         return {}
-    positions = read_positions(args.positions)
-    return {"aps": len(positions.aps), "terminals": len(positions.terminals)}
+    first = {name: value[0] if isinstance(value, list) else value for name, value in typed.items()}
+    return read_sizes(args.coefficients, first, usual)
 
 
 def network_from(args: argparse.Namespace) -> Network:

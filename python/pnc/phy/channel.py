@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The fading between terminals and access points."""
 
-import hashlib
 import os
 from typing import Any
 
@@ -9,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from ..files.channels import read_channel
-from ..files.positions import Positions, read_positions
+from ..files.channels.reader import read_drop_gains, read_frames
+from ..files.positions import Positions, positions_from, read_positions
 from ..settings.checks import brief, numbers
 from ..settings.declared import BY_NAME
 from ..settings.network import Network
 from ..settings.values import Declared, changed, declared
+from .trace import Trace, digest
 
-_AP_HEIGHT = 10
 _OF_DELAY_LINES = ("fading", "delay_spread_ns", "doppler_hz")
 
 
@@ -25,21 +24,24 @@ class Channel(Declared):
     """Fading that is drawn anew for each frame. The default is flat Rayleigh block fading.
 
     `coefficients` may also be an array [ap, terminal] or [ap, antenna, terminal], or a list of
-    those, one for each frame and repeating. `positions` may also be a pair of arrays, for the
-    access points and the terminals, with a row of x, y and optionally z for each.
+    those, one for each frame and repeating. `drop_gains` may also be an array [drop, ap, terminal].
+    `positions` may also be a pair of arrays, for the access points and the terminals, with a row of
+    x, y and optionally z for each, or with a complex x + jy for each.
     """
 
-    def _trace(self, network: Network) -> NDArray[np.complex128]:
+    def _trace(self, network: Network) -> NDArray[Any]:
         """The given coefficients as (frames, all antennas, terminals); no frames if random."""
         flat = (network.aps * network.antennas, network.terminals)
         full = (network.aps, network.antennas, network.terminals)
         given = self.coefficients
         if _is_absent(given):
             return np.zeros((0, *flat), complex)
+        if isinstance(given, Trace):
+            return given.coefficients
         if isinstance(given, str | os.PathLike):
-            read = read_channel(given, network.aps, network.terminals, network.antennas)
-            return read.reshape(-1, *flat)
-        trace = numbers("the channel coefficients", given, complex)
+            given = read_frames(given, network.aps, network.terminals, network.antennas)
+        is_complex = isinstance(given, np.ndarray) and given.dtype.kind == "c"
+        trace = numbers("the channel coefficients", given, given.dtype if is_complex else complex)
         if not trace.size or not any(
             shape in (trace.shape, trace.shape[1:]) for shape in (flat, full)
         ):
@@ -49,6 +51,32 @@ class Channel(Declared):
                 "or a list of those"
             )
         return trace.reshape(-1, *flat)
+
+    def _drop_gains(self, network: Network) -> NDArray[Any] | None:
+        given, shape = self.drop_gains, (network.aps, network.terminals)
+        if _is_absent(given):
+            return None
+        if isinstance(given, str | os.PathLike):
+            given = read_drop_gains(given, *shape)
+        gains = numbers("the drop gains", given, float)
+        if not gains.size or shape not in (gains.shape, gains.shape[1:]):
+            raise ValueError(
+                f"the drop gains have shape {gains.shape}; give {shape[0]} rows (aps) of "
+                f"{shape[1]} (terminals) for each drop"
+            )
+        return gains.reshape(-1, *shape)
+
+    def _held_trace(self, network: Network) -> Trace | None:
+        if isinstance(self.coefficients, Trace):
+            return self.coefficients
+        if not _is_absent(self.coefficients):
+            return Trace(network, self._trace(network), self._drop_gains(network))
+        if not _is_absent(self.drop_gains):
+            raise ValueError(
+                "drop gains describe your own coefficients (--channel); to scale random fading, "
+                "give --gains-db"
+            )
+        return None
 
     def _gains(self, network: Network) -> NDArray[np.float64]:
         if self.gains_db is None:
@@ -62,26 +90,24 @@ class Channel(Declared):
             )
         return np.asarray(10 ** (np.minimum(gains.ravel(), 300) / 10))
 
-    def _places(self) -> tuple[NDArray[np.float64], NDArray[np.float64]] | None:
-        """Of the access points and the terminals, with their heights."""
+    def _positions(self) -> Positions | None:
         given = self.positions
         if _is_absent(given):
             return None
         if isinstance(given, str | os.PathLike):
-            read = read_positions(given)
-        else:
-            read = _positions_from(given)
-        return np.add(read.aps, [0, 0, 0 if read.has_heights else _AP_HEIGHT]), read.terminals
+            return read_positions(given)
+        return given if isinstance(given, Positions) else positions_from(given)
 
     def _loaded(self, network: Network) -> "Channel":
         """A copy that depends on no file, so that it can go to other computers."""
-        trace = self._trace(network)
-        return self._with(coefficients=trace if trace.size else None, positions=self._places())
+        trace = self._held_trace(network)
+        return self._with(coefficients=trace, drop_gains=None, positions=self._positions())
 
     def _to_native(self, network: Network) -> _native.Fading:
-        trace = numbers("the channel coefficients", self._trace(network), np.complex64)
-        places = [part.tolist() for part in self._places() or ()] or [[], []]
-        return _native.Fading(network, self._values(), self._gains(network), trace, *places)
+        trace, positions = self._held_trace(network), self._positions()
+        places = [part.tolist() for part in positions.places()] if positions else [[], []]
+        shared = trace.native if trace else None
+        return _native.Fading(network, self._values(), self._gains(network), shared, *places)
 
     def _to_flat(self, network: Network) -> _native.Fading:
         """For the ideal waveform, which has one path."""
@@ -91,28 +117,34 @@ class Channel(Declared):
                     f"--{BY_NAME[name].key} needs --waveform ofdm, or ofdm-perfect in a sweep: "
                     "the ideal waveform has one path, which holds for a frame"
                 )
-        return self._to_native(network)
+        loaded = self._loaded(network)
+        fading = loaded._to_native(network)
+        if self.pilots and loaded.coefficients:
+            loaded.coefficients.check_for_pilots(self.pilots)
+        return fading
 
-    def _scaled_trace(self, network: Network) -> NDArray[np.complex128]:
-        """With the mean gains applied."""
-        trace, gains = self._trace(network), self._gains(network)
-        shape = (network.aps, 1, network.terminals)
-        by_ap = trace.reshape(len(trace), network.aps, network.antennas, network.terminals)
-        return by_ap * np.sqrt(gains).reshape(shape) if gains.size else by_ap
+    def _scaled_trace(self, network: Network) -> NDArray[np.float64]:
+        """The RMS amplitude that the user has given each link; empty if none was given."""
+        trace, gains = self._held_trace(network), self._gains(network)
+        if trace is None:
+            return np.sqrt(gains)
+        powers = trace.mean_powers.mean(axis=1).ravel()
+        return np.asarray(np.sqrt(powers * gains if gains.size else powers))
 
     def _identity(self, network: Network) -> dict[str, Any]:
         """Equal for channels that give the same frames."""
-        trace = self._trace(network).astype(np.complex64)
+        trace, positions = self._held_trace(network), self._positions()
+        of_coefficients, of_drop_gains = trace.digests if trace else (None, None)
         gains = np.ravel(np.asarray(0 if self.gains_db is None else self.gains_db, float))
-        places = self._places()
         # A list of thousands would not fit a spreadsheet's cell.
-        listed = gains.tolist() if gains.size <= 192 else _digest(gains)
+        listed = gains.tolist() if gains.size <= 192 else digest(gains)
         return {
-            "name": "given" if trace.size else "rician" if self.k_factor else "rayleigh",
+            "name": "given" if trace else "rician" if self.k_factor else "rayleigh",
             "k_factor": self.k_factor,
             "gains_db": listed if gains.any() else None,
-            "sha": _digest(trace) if trace.size else None,
-            "positions": _digest(np.concatenate(places)) if places else None,
+            "sha": of_coefficients,
+            "drop_gains": of_drop_gains,
+            "positions": digest(np.concatenate(positions.places())) if positions else None,
         } | changed(self._values())
 
 
@@ -127,19 +159,3 @@ def as_channel(channel: Any) -> Channel:
 
 def _is_absent(given: object) -> bool:
     return given is None or (isinstance(given, str) and not given)
-
-
-def _digest(values: NDArray[Any]) -> str:
-    return hashlib.sha256((values + 0).tobytes()).hexdigest()[:16]  # adding zero clears -0.0
-
-
-def _positions_from(given: Any) -> Positions:
-    is_pair = isinstance(given, list | tuple | np.ndarray) and len(given) == 2
-    parts = [numbers("the positions", part, float) for part in given] if is_pair else []
-    if {(part.ndim, part.shape[-1:]) for part in parts} not in ({(2, (2,))}, {(2, (3,))}):
-        raise ValueError(
-            "the positions must be a file, or a pair of arrays for the access points and the "
-            "terminals, with a row of x, y and optionally z for each"
-        )
-    aps, terminals = (np.pad(part, ((0, 0), (0, 3 - part.shape[1]))) for part in parts)
-    return Positions(aps, terminals, parts[0].shape[1] == 3)

@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Checks of the values that many entry points take."""
 
+import functools
+import inspect
 import math
 import os
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -34,6 +36,29 @@ def whole_number(name: str, value: Any, least: int, most: int) -> int:
     if not least <= number <= most:
         raise ValueError(f"{name} must be from {least} to {most}, not {brief(number)}")
     return number
+
+
+def whole_arguments(target: _T) -> _T:
+    """Makes a function, or a class's constructor, take 4.0 for 4 wherever it declares an int.
+
+    It is for those that do not call whole_number themselves.
+    """
+    function: Any = vars(target)["__init__"] if isinstance(target, type) else target
+    signature = inspect.signature(function)
+    counts = [n for n, p in signature.parameters.items() if p.annotation in (int, int | None)]
+
+    @functools.wraps(function)
+    def converting(*positional: Any, **named: Any) -> Any:
+        call = signature.bind(*positional, **named)
+        for name in counts:
+            if (value := call.arguments.get(name)) is not None:
+                call.arguments[name] = whole_number(name, value, -(2**64), 2**64)
+        return function(*call.args, **call.kwargs)
+
+    if not isinstance(target, type):
+        return cast(_T, converting)
+    cast(Any, target).__init__ = converting
+    return target
 
 
 def real_number(name: str, value: Any, least: float = -math.inf, most: float = math.inf) -> float:
@@ -75,4 +100,5 @@ def numbers(name: str, values: object, kind: Any) -> np.ndarray[Any, Any]:
         with np.errstate(over="ignore"):  # the core refuses what single precision cannot hold
             return array.astype(kind, copy=False)
     except (ValueError, TypeError) as error:
-        raise ValueError(f"{name} must be a rectangular array of numbers") from error
+        sort = "numbers" if np.dtype(kind).kind == "c" else "real numbers"
+        raise ValueError(f"{name} must be a rectangular array of {sort}") from error

@@ -10,12 +10,12 @@ from .shapes import LAYOUT, Coefficients, Wanted, frames_of_table, maybe_pairs, 
 
 # With sizes left open, a matrix up to this size is plausible in either order of the axes.
 _SMALL_ROWS, _SMALL_TERMINALS = 16, 12
+_PIECE = 1 << 18
 
 
-def frames_of_array(array: NDArray[Any], wanted: Wanted, matlab: bool) -> Coefficients:
+def frames_of_array(values: NDArray[Any], wanted: Wanted, matlab: bool) -> Coefficients:
     """(frames, rows, terminals). The frame is the last axis in MATLAB, and the first in NumPy."""
-    values = _checked(array, matlab)
-    real = array.dtype.kind != "c"
+    real = values.dtype.kind != "c" and not wanted.powers
     if values.ndim < 3:
         return _frames_of_matrix(values, wanted, real, matlab)
     squeezed = values.squeeze()
@@ -37,15 +37,18 @@ def frames_of_array(array: NDArray[Any], wanted: Wanted, matlab: bool) -> Coeffi
     )
 
 
-def _checked(array: NDArray[Any], matlab: bool) -> Coefficients:
-    with np.errstate(all="ignore"):
-        values = array.astype(np.complex128)
-        bad = np.flatnonzero(~(np.abs(values) <= MAX_MAGNITUDE))
-    if bad.size:
-        index = ", ".join(str(i + matlab) for i in np.unravel_index(bad[0], values.shape or (1,)))
-        value = complex(values.flat[bad[0]])
-        raise bad_value(f"element {f'({index})' if matlab else f'[{index}]'} = {value}", value)
-    return values
+def check_values(array: NDArray[Any], matlab: bool) -> None:
+    """In pieces and in the order of memory, so that a long trace is not copied."""
+    order: Any = "F" if np.isfortran(array) else "C"
+    flat = array.ravel(order)
+    for first in range(0, flat.size, _PIECE):
+        with np.errstate(all="ignore"):
+            piece = flat[first : first + _PIECE].astype(np.complex128)
+            bad = np.flatnonzero(~(np.abs(piece) <= MAX_MAGNITUDE))
+        if bad.size:
+            place = np.unravel_index(first + bad[0], array.shape or (1,), order)
+            index, value = ", ".join(str(i + matlab) for i in place), complex(piece[bad[0]])
+            raise bad_value(f"element {f'({index})' if matlab else f'[{index}]'} = {value}", value)
 
 
 def _frames_of_matrix(

@@ -44,11 +44,14 @@ def read_hdf5(data: bytes) -> NDArray[Any]:
             values = np.asarray(variables[name])
     except _Refusal as refusal:
         raise ValueError(str(refusal)) from None
+    except MemoryError:
+        raise
     except Exception:  # h5py raises many kinds
         raise ValueError(_DAMAGED) from None
     if values.dtype.names:
-        parts, values = values, np.empty(values.shape, np.complex128)
-        values.real, values.imag = parts["real"], parts["imag"]
+        part = np.result_type(values["real"].dtype, values["imag"].dtype, np.float32)
+        pairs = values.astype([("real", part), ("imag", part)], copy=False)
+        values = pairs.view(np.result_type(part, np.complex64))
     return values.T if data.startswith(b"MATLAB") else values  # MATLAB stores column by column
 
 

@@ -7,14 +7,24 @@ MAX_APS = 512
 MAX_TERMINALS = 64
 MAX_ANTENNAS = 16
 MAX_ALL_ANTENNAS = 1024
-MAX_FILE_BYTES = 128 << 20
-MAX_COEFFICIENTS = 2_000_000
+MAX_FILE_BYTES = 4 << 30
+MAX_COEFFICIENTS = 250_000_000
+# Text takes hundreds of times the time and memory.
+MAX_TEXT_BYTES = 128 << 20
+MAX_TEXT_COEFFICIENTS = 2_000_000
 MAX_MAGNITUDE = 1e12
 
 
 def check_count(count: int) -> None:
     if count > MAX_COEFFICIENTS:
         raise ValueError(f"holds more than {MAX_COEFFICIENTS:,} coefficients; shorten the trace")
+
+
+def check_text_count(count: int) -> None:
+    if count > MAX_TEXT_COEFFICIENTS:
+        raise ValueError(
+            f"holds more than {MAX_TEXT_COEFFICIENTS:,} coefficients as text; save .npy or .mat"
+        )
 
 
 def check_declared_shape(shape: Sequence[int]) -> int:

@@ -79,7 +79,7 @@ def _read_level_5(data: memoryview, order: str) -> NDArray[Any]:
         raise ValueError(_DAMAGED)
     if len(parts) == 1:
         return parts[0]
-    values = np.empty(variable.shape, np.complex128)
+    values = np.empty(variable.shape, np.result_type(*parts, np.complex64), order="F")
     with np.errstate(invalid="ignore"):
         values.real, values.imag = parts
     return values

@@ -24,7 +24,7 @@ def read_npz(data: bytes) -> NDArray[Any]:
     entries = {e.filename[:-4]: e for e in archive.infolist() if e.filename.endswith(".npy")}
     entry = entries[choose(entries)]
     if entry.file_size > MAX_FILE_BYTES:
-        raise ValueError(f"unpacks to more than {MAX_FILE_BYTES >> 20} MiB; shorten the trace")
+        raise ValueError(f"unpacks to more than {MAX_FILE_BYTES >> 30} GiB; shorten the trace")
     try:
         with archive.open(entry) as stream:
             content = stream.read(entry.file_size)

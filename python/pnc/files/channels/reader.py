@@ -2,24 +2,35 @@
 
 import os
 import stat
+import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .arrays import frames_of_array
+from ...settings.checks import file_name, whole_number
+from ..disk import StrPath
+from .arrays import check_values, frames_of_array
 from .hdf5 import is_hdf5, read_hdf5
-from .limits import MAX_ALL_ANTENNAS, MAX_ANTENNAS, MAX_APS, MAX_FILE_BYTES, MAX_TERMINALS
+from .limits import (
+    MAX_ALL_ANTENNAS,
+    MAX_ANTENNAS,
+    MAX_APS,
+    MAX_FILE_BYTES,
+    MAX_TERMINALS,
+    MAX_TEXT_BYTES,
+)
 from .mat import is_mat, read_mat
 from .npy import is_npy, read_npy
 from .npz import read_npz
-from .shapes import Wanted
+from .shapes import Coefficients, Wanted, size_text
 from .table import read_table
 
 
 def read_channel(
-    path: str | os.PathLike[str],
+    path: StrPath,
     aps: int | None = None,
     terminals: int | None = None,
     antennas: int | None = None,
@@ -30,53 +41,135 @@ def read_channel(
     terminals left as None come from the file. Every problem raises a ValueError of one line that
     names the file, the cause and the fix. docs/channel-files.md lists the accepted layouts.
     """
-    name = os.fspath(path)
-    with naming(name):
-        wanted = Wanted(
-            _size(aps, MAX_APS, "APs"),
-            _size(terminals, MAX_TERMINALS, "terminals"),
-            _size(antennas, MAX_ANTENNAS, "antennas") or 1,
-        )
-        _size(wanted.rows, MAX_ALL_ANTENNAS, "antennas in all")
-        frames = np.array(_frames(name, wanted), dtype=np.complex128, order="C")
+    with naming(path) as name:
+        wanted = _wanted(aps, terminals, antennas)
+        frames = np.require(_Contents(name).frames(wanted), np.complex128, ["C", "W"])
     if antennas is None:
         return frames
     return frames.reshape(len(frames), -1, wanted.antennas, frames.shape[2])
 
 
+def read_frames(path: StrPath, aps: int, terminals: int, antennas: int) -> Coefficients:
+    """(frames, all antennas, terminals), of the file's own type, so that nothing is copied."""
+    with naming(path) as name:
+        return _Contents(name).frames(Wanted(aps, terminals, antennas))
+
+
+def read_drop_gains(path: StrPath, aps: int, terminals: int) -> NDArray[Any]:
+    """(drops, aps, terminals), from any layout that a trace may have."""
+    with naming(path) as name:
+        gains = _Contents(name).frames(Wanted(aps, terminals, powers=True))
+        if gains.imag.any():
+            raise ValueError("holds complex numbers; drop gains are means of |h|^2")
+    return gains.real
+
+
+def read_sizes(path: StrPath, given: dict[str, int], usual: dict[str, int]) -> dict[str, int]:
+    """The aps, terminals and antennas: those `given`, and the rest from the file.
+
+    The `usual` sizes come first if they fit, since stacked matrices show no sizes of their own.
+    """
+    with naming(path) as name:
+        contents, own = _Contents(name), None
+        try:
+            own = contents.sizes(given)
+        except ValueError as error:
+            refusal = error
+        if own != (assumed := usual | given):
+            with suppress(ValueError):
+                frames = len(contents.frames(_wanted(**assumed)))
+                if own:
+                    warnings.warn(
+                        f"{name} is read as {frames} frames of {_wanted(**assumed)}; if it has "
+                        f"{_wanted(**own)}, give --aps, --terminals and --antennas",
+                        stacklevel=1,
+                    )
+                return assumed
+        if own is None:
+            raise refusal
+    return own
+
+
 @contextmanager
-def naming(name: str) -> Iterator[None]:
-    """Puts the file's name before a ValueError, and keeps it to one line."""
+def naming(path: StrPath) -> Iterator[str]:
+    """Yields the file's name. Puts it before a ValueError, and keeps that to one line."""
+    file_name("the file", path)
     try:
-        yield
-    except ValueError as error:
-        message = f"{name}: {error}"
+        yield (name := os.fspath(path))
+    except (ValueError, MemoryError) as error:
+        cause = error if isinstance(error, ValueError) else "does not fit in memory; shorten it"
+        message = f"{name}: {cause}"
         one_line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in message)
         raise ValueError(one_line) from None
 
 
+def _wanted(
+    aps: int | None = None, terminals: int | None = None, antennas: int | None = None
+) -> Wanted:
+    wanted = Wanted(
+        _size(aps, MAX_APS, "APs"),
+        _size(terminals, MAX_TERMINALS, "terminals"),
+        _size(antennas, MAX_ANTENNAS, "antennas") or 1,
+    )
+    _size(wanted.rows, MAX_ALL_ANTENNAS, "antennas in all")
+    return wanted
+
+
 def _size(count: int | None, limit: int, what: str) -> int | None:
-    if count is not None and not (1 <= count <= limit and count == int(count)):
+    if count is None:
+        return None
+    if not 1 <= (count := whole_number(f"the {what}", count, -(10**9), 10**9)) <= limit:
         raise ValueError(f"cannot be read for {count} {what}; ask for 1 to {limit}")
-    return None if count is None else int(count)
+    return count
 
 
-def _frames(name: str, wanted: Wanted) -> NDArray[np.complex128]:
-    data = _contents(name)
-    suffix = os.path.splitext(name)[1].lower()
+class _Contents:
+    """A file's array or its text, which can be tried for several sizes."""
+
+    def __init__(self, name: str) -> None:
+        data, suffix = _contents(name), os.path.splitext(name)[1].lower()
+        self._array, self._matlab = _array(data, suffix)
+        self._text = data if self._array is None else b""
+        if self._array is not None:
+            check_values(self._array, self._matlab)
+
+    def frames(self, wanted: Wanted) -> Coefficients:
+        if self._array is None:
+            return read_table(self._text, wanted)
+        return frames_of_array(self._array, wanted, self._matlab)
+
+    def sizes(self, given: dict[str, int]) -> dict[str, int]:
+        shape = () if self._array is None else self._array.shape
+        if len(shape) == 4:
+            given = {"antennas": shape[1 if self._matlab else 2]} | given
+        wanted = _wanted(**given)
+        frames, rows, terminals = self.frames(wanted).shape
+        is_trace = len(shape) == 4 or (len(shape) == 3 and wanted.antennas == 1)
+        if is_trace and frames != shape[-1 if self._matlab else 0]:
+            raise ValueError(
+                f"is ambiguous: its {size_text(shape)} array may have the frames first or last; "
+                "give both --aps and --terminals"
+            )
+        return {"aps": rows // wanted.antennas, "terminals": terminals, "antennas": wanted.antennas}
+
+
+def _array(data: bytes, suffix: str) -> tuple[NDArray[Any] | None, bool]:
+    """None for text; and whether the axes are in MATLAB's order."""
     if is_npy(data):
-        return frames_of_array(read_npy(data), wanted, matlab=False)
+        return read_npy(data), False
     if is_hdf5(data):
-        return frames_of_array(read_hdf5(data), wanted, matlab=data.startswith(b"MATLAB"))
+        return read_hdf5(data), data.startswith(b"MATLAB")
     if data.startswith(b"PK\x03\x04") and (suffix == ".npz" or b".npy" in data[:1024]):
-        return frames_of_array(read_npz(data), wanted, matlab=False)
+        return read_npz(data), False
     if is_mat(data, suffix):
-        return frames_of_array(read_mat(data), wanted, matlab=True)
+        return read_mat(data), True
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise ValueError("is a workbook or an archive; save the channel as CSV, .npy or .mat")
     if suffix in (".npy", ".npz"):
         raise ValueError(f"is damaged or not a {suffix} file; save it again with numpy.save")
-    return read_table(data, wanted)
+    if len(data) > MAX_TEXT_BYTES:
+        raise ValueError(f"is larger than {MAX_TEXT_BYTES >> 20} MiB as text; save .npy or .mat")
+    return None, False
 
 
 def _contents(name: str) -> bytes:
@@ -86,7 +179,7 @@ def _contents(name: str) -> bytes:
             kind = "a directory" if stat.S_ISDIR(status.st_mode) else "not a regular file"
             raise ValueError(f"is {kind}; name a .npy, .mat or CSV file")
         if status.st_size > MAX_FILE_BYTES:
-            raise ValueError(f"is larger than {MAX_FILE_BYTES >> 20} MiB; shorten the trace")
+            raise ValueError(f"is larger than {MAX_FILE_BYTES >> 30} GiB; shorten the trace")
         with open(name, "rb") as file:
             data = file.read(status.st_size)
     except FileNotFoundError:

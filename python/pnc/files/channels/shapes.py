@@ -1,13 +1,13 @@
 """Turns a table into (frames, rows, terminals), or says why it does not fit."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .limits import MAX_ALL_ANTENNAS, MAX_APS, MAX_TERMINALS
 
-Coefficients = NDArray[np.complex128]
+Coefficients = NDArray[Any]  # of the file's own type
 
 LAYOUT = "a row per AP and a column per terminal"
 
@@ -18,6 +18,8 @@ class Wanted(NamedTuple):
     aps: int | None
     terminals: int | None
     antennas: int = 1
+    powers: bool = False
+    """The values are known to be real, so none are pairs of real and imaginary parts."""
 
     @property
     def rows(self) -> int | None:

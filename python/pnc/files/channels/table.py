@@ -7,7 +7,7 @@ import numpy as np
 
 from .cells import parse_number, quoted
 from .headings import find_body
-from .limits import MAX_MAGNITUDE, bad_value, check_count
+from .limits import MAX_MAGNITUDE, bad_value, check_text_count
 from .shapes import Coefficients, Wanted, frames_of_blocks, frames_of_table, maybe_pairs
 from .text import Row, split_sheet
 
@@ -17,10 +17,10 @@ _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 def read_table(data: bytes, wanted: Wanted) -> Coefficients:
     sheet = split_sheet(data)
     rows, pairs, trace = find_body(sheet, wanted)
-    check_count(len(rows) * len(rows[0].cells) // (1 + pairs))
+    check_text_count(len(rows) * len(rows[0].cells) // (1 + pairs))
     numbers = [_coefficient(row.line, cell) for row in rows for cell in row.cells]
     check_decimal_marks(rows, sheet.delimiter)
-    real = not any(isinstance(number, complex) for number in numbers)
+    real = not (wanted.powers or any(isinstance(number, complex) for number in numbers))
     table = np.array(numbers, np.complex128).reshape(len(rows), -1)
     if sheet.delimiter == " " and wanted.terminals != table.shape[1]:
         _check_split_numbers(rows)

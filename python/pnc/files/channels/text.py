@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .cells import parse_number
-from .limits import MAX_COEFFICIENTS, check_count
+from .cells import is_name, parse_number
+from .limits import MAX_TEXT_COEFFICIENTS, check_text_count
 
 _MAX_LINE_LENGTH = 1 << 16
 _BYTE_ORDER_MARKS = {
@@ -22,8 +22,9 @@ _PLAIN = {
 }
 # A spreadsheet's #N/A or #DIV/0! is a bad value, and ##### a column too narrow: not comments.
 _COMMENT = re.compile(r"(?:^|(?<=\s))(?:%|//|#(?!N/A|[A-Z/0]+[!?]|#+[,;\t]))")
+_REST_OF_NAME = re.compile(r"(?! [^\W\d]{2})[^,;\t]{0,80}[,;\t]")
 _FRAME_MARK = re.compile(r"[#% \"]*(?:new )?(?:frame|slice)[ :=#]*(?:\d+[:\"]*[,;\t]*)?", re.I)
-_BROKEN_CELL = re.compile(r'(?<=[,;\t])"[^"\n]{1,999}(?:\n[^"\n]{0,999}){1,20}"(?=[,;\t\n]|$)')
+_QUOTED_CELL = re.compile(r'(?<![^,;\t\n]) ?"(?!\n)(?:[^"]|""){0,2000}"(?=[,;\t\n]|$)')
 _SEP = re.compile(r'"?sep=(.)"?[,;\t ]*', re.I)
 
 
@@ -31,22 +32,25 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
     after_gap: bool  # a blank line or a frame mark comes before it
+    commented: bool = False  # a comment ends it
 
 
 class Sheet(NamedTuple):
     rows: list[Row]
     delimiter: str
     comment: Row | None  # the last one above the rows, where numpy.savetxt puts its header
+    comments: list[tuple[int, str]]  # every line that is one, with its number
 
 
 def split_sheet(data: bytes) -> Sheet:
     text = _decode(data)
     if re.search(r"^# name: .*\n# type: ", text[:1024], re.M):
         raise ValueError("is in Octave's text format; save it again with save -v7 channel.mat H")
-    if text.count("\n") > 2 * MAX_COEFFICIENTS:
-        raise ValueError(f"has more than {2 * MAX_COEFFICIENTS:,} lines; shorten the trace")
+    if text.count("\n") > 2 * MAX_TEXT_COEFFICIENTS:
+        raise ValueError(f"has more than {2 * MAX_TEXT_COEFFICIENTS:,} lines; shorten the trace")
     delimiter, gap, comment = "", False, None
-    lines: list[tuple[int, str, bool]] = []
+    lines: list[tuple[int, str, bool, bool]] = []
+    comments = []
     for number, line in _numbered_lines(text):
         if len(line) > _MAX_LINE_LENGTH:
             raise ValueError(f"line {number} is too long; write a row per AP, a line for each")
@@ -57,31 +61,49 @@ def split_sheet(data: bytes) -> Sheet:
         elif not lines and (declared := _SEP.fullmatch(line)):
             delimiter = declared[1]
         else:
-            mark = _COMMENT.search(line) if "#" in line or "%" in line or "//" in line else None
-            if (content := line[: mark.start()] if mark else line).strip():
-                lines.append((number, content, gap))
+            if (content := _without_comment(line)).strip():
+                lines.append((number, content, gap, content != line))
                 gap = False
-            elif not lines:
+                continue
+            comments.append((number, line))
+            if not lines:
                 comment = number, line.lstrip("#%/ \t")
     if not lines:
-        return Sheet([], delimiter, None)
+        return Sheet([], delimiter, None, comments)
     # Titles come first, so the last line is the one sure to be data.
     delimiter = delimiter or _find_delimiter(lines[-1][1])
     # Refuses the hopeless before splitting it. Pairs and labels take up to four cells a value.
-    check_count(len(lines) * len(_split(*lines[-1][:2], delimiter)) // 4)
+    check_text_count(len(lines) * len(split_line(*lines[-1][:2], delimiter)) // 4)
     rows, cells = [], 0
-    for number, line, gap in lines:
-        rows.append(Row(number, _split(number, line, delimiter), gap))
+    for number, line, gap, commented in lines:
+        rows.append(Row(number, split_line(number, line, delimiter), gap, commented))
         cells += len(rows[-1].cells)
-        check_count(cells // 4)
+        check_text_count(cells // 4)
     heading = comment and Row(comment[0], re.split(r"[,;\s]+", comment[1].strip()), False)
-    return Sheet([row for row in rows if row.cells], delimiter, heading)
+    return Sheet([row for row in rows if row.cells], delimiter, heading, comments)
+
+
+def _without_comment(line: str) -> str:
+    """A mark is text within quotes, and within a name that more cells follow, as in `AP #1,0`."""
+    if "#" not in line and "%" not in line and "//" not in line:
+        return line
+    bare = _QUOTED_CELL.sub(lambda cell: "x" * len(cell[0]), line)
+    for mark in _COMMENT.finditer(bare):
+        cell_start = max(bare.rfind(delimiter, 0, mark.start()) for delimiter in ",;\t") + 1
+        words = bare[cell_start : mark.start()].split()
+        # Between spaces, a label and its numbers look like one cell.
+        in_name = (
+            is_name(" ".join(words)[:80]) and sum(parse_number(w) is not None for w in words) < 2
+        )
+        if not (in_name and _REST_OF_NAME.match(bare, mark.end())):
+            return line[: mark.start()]
+    return line
 
 
 def _numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     """A quoted note that runs over several lines stays with its row."""
     if '"' in text:
-        text = _BROKEN_CELL.sub(lambda cell: cell[0].replace("\n", "\v"), text)
+        text = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", "\v"), text)
     number = 1
     for line in text.split("\n"):
         yield number, line
@@ -113,7 +135,7 @@ def _find_delimiter(line: str) -> str:
     return (useful or present or [" "])[0]
 
 
-def _split(number: int, line: str, delimiter: str) -> list[str]:
+def split_line(number: int, line: str, delimiter: str) -> list[str]:
     if delimiter != ";":
         line = line.rstrip().removesuffix(";")  # ends a row in MATLAB
     if delimiter == " ":
