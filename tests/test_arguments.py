@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Whatever is passed to the public API, the error is ours: a ValueError of one line."""
 
+import importlib
 import inspect
 import pickle
 
 import numpy as np
 import pytest
 from gnuradio import pnc
-from gnuradio.pnc import ofdm, phy
+from gnuradio.pnc import channel_files, ofdm, phy
 
 NETWORK = pnc.Network(layer_bits=64)
 SCHEME = pnc.Scheme(NETWORK, "exact")
@@ -15,11 +16,11 @@ ODD = [None, "x", -1, 2.5, float("nan"), 10**30, [[], [1]], {"a": 1}, object(), 
 H, ROWS = np.ones((1, 1, 2)), ["1010"]
 CALLS = {
     pnc.Network: {"terminals": 2, "qam": 4, "code": "ldpc", "code_rate": 0.5},
-    pnc.Channel: {"k_factor": 1, "area": 100, "pilots": 2},
+    pnc.Channel: {"k_factor": 1, "area": 100, "pilots": 2, "drop_gains": None},
     pnc.Scheme: {"network": NETWORK, "name": "bmas", "table": None, "list_size": 2, "window": 1},
     pnc.sweep: {"network": NETWORK, "schemes": "exact", "snr_db": 9, "frames": 1, "errors": 1},
     pnc.select: {"scheme": SCHEME, "coefficients": np.eye(2), "snr_db": 9},
-    pnc.map_frame: {"scheme": SCHEME, "snr_db": 9, "channel": pnc.Channel(area=9)},
+    pnc.map_frame: {"scheme": SCHEME, "snr_db": 9.0, "channel": pnc.Channel(area=9)},
     pnc.build_table: {"qam": 4},
     pnc.Curves: {"points": []},
     pnc.qam_source: {"network": NETWORK, "terminal": 0},
@@ -76,6 +77,66 @@ def test_an_odd_argument_is_taken_or_refused_in_one_line(call, tmp_path, monkeyp
             except Exception as error:
                 faults.append(f"{name}={value!r}: {error!r:.80}")
     assert not faults, "\n".join(faults)
+
+
+TABLE = pnc.build_table(4)
+# With these, CALLS reaches every public parameter that is an int.
+MORE_CALLS = {
+    pnc.Table: {"qam": 4, "states": TABLE.states},
+    pnc.Table.most_active: {"self": TABLE, "count": 2},
+    pnc.terminals: {"network": NETWORK},
+    ofdm.low_pass: {},
+    channel_files.read_channel: {"path": "h.npy", "aps": 1, "terminals": 1, "antennas": 1},
+}
+# Users get these, and do not make or call them.
+NOT_CALLED = {"ApFrame", "CpuFrame", "FrameMap", "Halves", "Point", "Recording", "why_no_frame"}
+NOT_CALLED |= {"Settings", "recording_sink"}
+
+
+def public_callables():
+    for name in ("", ".phy", ".ofdm", ".recordings", ".channel_files", ".qt"):
+        module = importlib.import_module(f"gnuradio.pnc{name}")
+        for item in filter(callable, (getattr(module, each) for each in module.__all__)):
+            yield item
+            methods = inspect.getmembers(item, inspect.isfunction) if isinstance(item, type) else []
+            yield from (m for n, m in methods if n[0] != "_" and "gnuradio.pnc" in m.__module__)
+
+
+def counts_of(call):
+    """The parameters that are declared as an int, or have one as their default or in CALLS."""
+    is_plain_class = isinstance(call, type) and not hasattr(call, "__signature__")
+    parameters = inspect.signature(call.__init__ if is_plain_class else call).parameters
+    return {
+        name
+        for name, p in parameters.items()
+        if p.annotation in (int, int | None) or (p.annotation is p.empty and type(p.default) is int)
+    } | {name for name, value in CALLS.get(call, {}).items() if type(value) is int}
+
+
+def state_of(value):
+    """As text, in which 4.0 differs from 4. A native block shows only its class."""
+    if isinstance(value, pnc.Curves):
+        return [(repr(point.settings), repr(point.frames), point.outages) for point in value]
+    if isinstance(value, np.ndarray | tuple):
+        return pickle.dumps(value)
+    fields = getattr(value, "__dict__", {"value": value})
+    return {name: repr(v) for name, v in fields.items() if isinstance(v, int | float | np.number)}
+
+
+@pytest.mark.parametrize(
+    "call",
+    [call for call in public_callables() if counts_of(call) and call.__name__ not in NOT_CALLED],
+    ids=lambda call: call.__qualname__,
+)
+def test_every_public_function_takes_a_whole_float_for_a_count(call, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    np.save("h.npy", [[1j]])
+    usual = (CALLS | MORE_CALLS)[call]
+    for name in counts_of(call):
+        value = usual.get(name, {"layer_bits": 64, "adc_bits": 8}.get(name, 1))
+        expected = state_of(call(**usual | {name: value}))
+        for kind in float, np.float32, np.int64:
+            assert state_of(call(**usual | {name: kind(value)})) == expected, (name, kind)
 
 
 def test_settings_survive_pickling():

@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from ...settings.checks import whole_arguments
 from .activity import activities
 from .differences import INFINITY, ZERO, Differences, Ints
 from .model import FadeState, Matrix, Table
@@ -15,6 +16,7 @@ from .model import FadeState, Matrix, Table
 _SPARE_ROWS = {1: 1, 2: 2, 4: 2, 6: 1}
 
 
+@whole_arguments
 def build_table(qam: int, states: int | None = None) -> Table:
     """The table of every singular fade state of a modulation, or of the most active ones."""
     differences = Differences(qam)

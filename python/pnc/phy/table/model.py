@@ -10,7 +10,7 @@ from typing import Any
 
 from ... import _native
 from ...files.disk import StrPath, read_bytes, write_text
-from ...settings.checks import whole_number
+from ...settings.checks import whole_arguments, whole_number
 from ...settings.network import Network
 from ..equations import echelon, from_text, to_text
 
@@ -62,6 +62,7 @@ def ratio_text(ratio: Ratio) -> str:
     return top.strip("()") if r == 1 else f"{top}/{r}"
 
 
+@whole_arguments
 @dataclass(frozen=True, repr=False)
 class Table:
     """The singular fade states of one modulation, the most active first."""
