@@ -1,8 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """--config"""
 
+import json
+from pathlib import Path
+
+import numpy as np
 import pytest
-from commands import pnc_json, run_pnc
+from commands import pnc_json
+from gnuradio.pnc.cli import main
 
 SCENARIO = """
 terminals = 3
@@ -26,9 +31,50 @@ def test_a_file_gives_what_its_options_give_and_the_command_line_wins(tmp_path):
     assert pnc_json("sweep", "--config", path)["points"][0]["snr_db"] == 9
 
 
+TDL = "waveform = 'ofdm-perfect'\nfading = 'tdl-a'\ndoppler-hz = 5"
+
+
+@pytest.mark.parametrize(
+    "text, typed, alone",
+    [
+        ("area = 300\naps = 5\nterminals = 3", "--positions p.csv", ""),
+        ("positions = 'p.csv'", "--area=300", ""),
+        ("positions = 'p.csv'", "--area 0", "--positions p.csv"),
+        ("area = 300\nk-factor = 2", "--channel h.npy", ""),
+        ("channel = 'h.npy'\ndrop-gains = 'h.npy'", "--k-factor 2", ""),
+        ("area = 300\n[sweep]\npositions = 'p.csv'", "", "--positions p.csv"),
+        (TDL, "--k-factor 2", "--waveform ofdm-perfect"),
+        (TDL, "--fading none", "--waveform ofdm-perfect"),
+        (TDL + "\nclock-ppm = 3", "--waveform ideal", ""),
+        ("pilots = 2", "--waveform ofdm-perfect", ""),
+        ("scheduler = 'tcp://127.0.0.1:1'", "", ""),
+    ],
+)
+def test_an_option_displaces_those_that_cannot_stand_beside_it(
+    text, typed, alone, tmp_path, monkeypatch, capfd
+):
+    monkeypatch.chdir(tmp_path)
+    Path("s.toml").write_text(text)
+    Path("p.csv").write_text("kind,x,y\nap,0,0\nue,80,60\n")
+    np.save("h.npy", np.eye(2))
+
+    def point(more):
+        status = main(f"sweep --scheme mmse --frames 2 --jobs 1 --json {typed} {more}".split())
+        out, err = capfd.readouterr()
+        assert status == 0, err
+        return json.loads(out)["points"][0] | {"seconds": 0}
+
+    assert point("--config s.toml") == point(alone)
+
+
 @pytest.mark.parametrize(
     "text, cause",
     [
+        (r'positions = "C:\Users\kim\site.csv"', "backslash"),
+        (r'out = "runs\"', "backslash"),
+        (r'out = "runs\new.csv"', "backslash"),
+        (r"positions = 'runs\new.csv'", r"positions file runs\new.csv"),
+        ("scheme = bmas", "needs quotes"),
         ("layer-bit = 512", "layer-bit; the nearest is layer-bits"),
         ("aps = ", "line 1"),
         ("aps = 'many'", "aps"),
@@ -36,7 +82,9 @@ def test_a_file_gives_what_its_options_give_and_the_command_line_wins(tmp_path):
         ("config = 'trial.toml'", "config"),
     ],
 )
-def test_a_bad_file_names_the_cause(tmp_path, text, cause):
-    (tmp_path / "trial.toml").write_text(text + "\n")
-    done = run_pnc("sweep", "--config", "trial.toml", cwd=tmp_path)
-    assert done.returncode == 2 and cause in done.stderr and done.stderr.count("\n") == 1
+def test_a_bad_file_names_the_cause(tmp_path, monkeypatch, capfd, text, cause):
+    monkeypatch.chdir(tmp_path)
+    Path("trial.toml").write_text(text + "\n")
+    assert main(["sweep", "--config", "trial.toml"]) == 2
+    said = capfd.readouterr().err
+    assert cause in said and said.count("\n") == 1

@@ -3,13 +3,42 @@
 
 import argparse
 import itertools
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from ..files.scenario import read_scenario
+from ..files.scenario import BACKSLASH, read_scenario
+from ..settings.declared import settings_of
 from ..settings.values import nearest
 
 Parsers = Mapping[str, Callable[[], argparse.ArgumentParser]]
+
+_RADIOS = ("impairments", *(setting.key for setting in settings_of("radios")))
+# Within each, no two options can be on at once.
+_RIVALS = (
+    ("area", "positions", "channel"),
+    ("k-factor", "fading", "channel"),
+    ("delay-spread", "fading", "channel"),
+    ("jobs", "scheduler"),
+)
+# These take the place of other options, but not the other way round.
+_REPLACES = {
+    "positions": ("aps", "terminals"),
+    "waveform": ("pilots",),
+    "replay": (
+        *("send", "record", "frames", "snr"),
+        *(setting.key for setting in settings_of("channel")),
+        *(key for key in _RADIOS if key not in ("sample-rate", "frequency")),
+    ),
+}
+# Options that mean nothing unless another is on.
+_DEPENDENTS = {
+    "channel": ("drop-gains",),
+    "fading": ("delay-spread-ns", "doppler-hz"),
+    "waveform": ("fading", "record", *_RADIOS),
+}
+_OFF = re.compile(r"|[0.]+|none|ideal", re.I)
+_OF_PATHS = re.compile(r"FILE.*|DIR|PLACE")
 
 
 def options_of(parser: argparse.ArgumentParser) -> dict[str, argparse.Action]:
@@ -33,16 +62,35 @@ def with_scenario(command: str, words: Sequence[str], parsers: Parsers) -> list[
     scenario, own = read_scenario(paths[0]), options_of(parsers[command]())
     _check_keys(paths[0], scenario, own, parsers)
     shared = {key: value for key, value in scenario.items() if not isinstance(value, dict)}
-    typed = {
-        own[name].dest
-        for word in given
-        if (name := word[2:].partition("=")[0]) in own and word[:2] == "--"
-    }
+    section = scenario.get(command, {})
+    typed = {}
+    for word, following in itertools.pairwise([*given, ""]):
+        name, equals, text = word[2:].partition("=")
+        if word[:2] == "--" and name in own:
+            typed[name] = text if equals else following
+    settled = {own[name].dest for name in typed}
     before = []
-    for key, value in (shared | scenario.get(command, {})).items():
-        if key in own and own[key].dest not in typed:
+    for key, value in _yielding(_yielding(shared, section) | section, typed).items():
+        if key in own and own[key].dest not in settled:
             before += _as_words(paths[0], key, value, own[key])
     return [*before, *words]
+
+
+def _yielding(weaker: Mapping[str, Any], stronger: Mapping[str, Any]) -> dict[str, Any]:
+    """Without the options that cannot stand beside the stronger ones."""
+    gone: set[str] = set()
+    for key, value in stronger.items():
+        if _OFF.fullmatch(str(value)):
+            gone |= _with_dependents(key)
+            continue
+        gone.update(_REPLACES.get(key, ()))
+        for rival in {rival for rivals in _RIVALS if key in rivals for rival in rivals} - {key}:
+            gone |= _with_dependents(rival)
+    return {key: value for key, value in weaker.items() if key not in gone}
+
+
+def _with_dependents(key: str) -> set[str]:
+    return {key}.union(*map(_with_dependents, _DEPENDENTS.get(key, ())))
 
 
 def _check_keys(
@@ -66,6 +114,14 @@ def _as_words(path: str, key: str, value: Any, action: argparse.Action) -> list[
     if (action.nargs == 0) != isinstance(value, bool) or isinstance(value, dict):
         kind = "true or false" if action.nargs == 0 else "a number, text or a list"
         raise ValueError(f"{path}: {key} must be {kind}, not {value!r:.40}")
+    # "runs\new.csv" is valid TOML, with a line break in it.
+    if (key == "scheme" or _OF_PATHS.fullmatch(str(action.metavar))) and any(
+        re.search(r"[\b\t\n\f\r]", str(item))
+        for item in (value if isinstance(value, list) else [value])
+    ):
+        raise ValueError(
+            f"{path}: {key} is read as {value!r:.60}, with a control character; {BACKSLASH}"
+        )
     if action.nargs == 0:
         return [f"--{key}"] * value
     if not isinstance(value, list):

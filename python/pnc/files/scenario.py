@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Scenario files: a command's options by their long names, in TOML."""
 
+import re
 import sys
 from typing import Any
 
@@ -12,6 +13,7 @@ else:
     import tomli as tomllib
 
 _MAX_BYTES = 1 << 20
+BACKSLASH = "between double quotes a backslash starts an escape, so use single quotes, or /"
 
 
 def read_scenario(path: StrPath) -> dict[str, Any]:
@@ -25,9 +27,11 @@ def read_scenario(path: StrPath) -> dict[str, Any]:
     try:
         return _spelt_as_options(path, tomllib.loads(text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise ValueError(
-            f"{path} is not TOML: {error}; text needs quotes, as in scheme = 'bmas'"
-        ) from None
+        place = re.search(r"at line (\d+)", str(error))  # or else at the end
+        line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
+        is_escape = re.search(r'"[^"]*\\', line)
+        fix = BACKSLASH if is_escape else "text needs quotes, as in scheme = 'bmas'"
+        raise ValueError(f"{path} is not TOML: {error}; {fix}") from None
 
 
 def _spelt_as_options(path: StrPath, table: dict[str, Any]) -> dict[str, Any]:
