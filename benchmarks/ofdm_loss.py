@@ -4,6 +4,7 @@
 radios: through GNU Radio's own blocks, with every impairment (a quarter of an hour).
 floors: whether 16QAM's floors are the receiver's (a minute).
 moving: on TDL-C with 300 ns, from walking to driving speed (a few minutes).
+load: the backhaul of a large network at rest and in movement (a minute).
 """
 
 import argparse

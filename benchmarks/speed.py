@@ -25,6 +25,7 @@ PARTS = {
     "workers": growth.workers,
     "sizes": growth.sizes,
     "selection": growth.selection,
+    "large": growth.large_networks,
     "city": city.beside_numpy,
     "aps": city.growth,
     "memory": city.memory,

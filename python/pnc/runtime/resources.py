@@ -88,6 +88,6 @@ def _make_room_for_threads(threads: int, memory: int) -> None:
     if needed > allowed:
         raise ValueError(
             f"a flowgraph of this network needs about {needed / 2**30:.1f} GiB of address space "
-            f"for its {threads} threads and their data, and the limit is {allowed / 2**30:.1f} GiB; "
-            "raise it with ulimit -v, or use pnc sweep"
+            f"for its {threads} threads and their data, and the limit is {allowed / 2**30:.1f} "
+            "GiB; raise it with ulimit -v, or use pnc sweep"
         )

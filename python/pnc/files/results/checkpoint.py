@@ -76,9 +76,10 @@ class Checkpoint:
             temporary.write_bytes(self.path.read_bytes())
         for point in outdated:
             del self._points[point._key()]
+        schemes = ", ".join(dict.fromkeys(point.scheme for point in outdated))
         warnings.warn(
-            f"this release gives {', '.join(dict.fromkeys(p.scheme for p in outdated))} other counts "
-            f"than {self.path} has, so those points start again; the old file is kept as {copy.name}",
+            f"this release gives {schemes} other counts than {self.path} has, so those points "
+            f"start again; the old file is kept as {copy.name}",
             stacklevel=4,
         )
 
