@@ -4,11 +4,12 @@
 import importlib
 import inspect
 import pickle
+import tempfile
 
 import numpy as np
 import pytest
 from gnuradio import pnc
-from gnuradio.pnc import channel_files, ofdm, phy
+from gnuradio.pnc import channel_files, ofdm, phy, recordings
 
 NETWORK = pnc.Network(layer_bits=64)
 SCHEME = pnc.Scheme(NETWORK, "exact")
@@ -86,11 +87,12 @@ MORE_CALLS = {
     pnc.Table.most_active: {"self": TABLE, "count": 2},
     pnc.terminals: {"network": NETWORK},
     ofdm.low_pass: {},
+    recordings.Settings: {"network": NETWORK},
+    recordings.recording_sink: {"stem": "r", "settings": recordings.Settings(network=NETWORK)},
     channel_files.read_channel: {"path": "h.npy", "aps": 1, "terminals": 1, "antennas": 1},
 }
 # Users get these, and do not make or call them.
 NOT_CALLED = {"ApFrame", "CpuFrame", "FrameMap", "Halves", "Point", "Recording", "why_no_frame"}
-NOT_CALLED |= {"Settings", "recording_sink"}
 
 
 def public_callables():
@@ -129,14 +131,18 @@ def state_of(value):
     ids=lambda call: call.__qualname__,
 )
 def test_every_public_function_takes_a_whole_float_for_a_count(call, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    np.save("h.npy", [[1j]])
     usual = (CALLS | MORE_CALLS)[call]
+
+    def state_with(**changes):
+        monkeypatch.chdir(tempfile.mkdtemp(dir=tmp_path))  # a recording is never overwritten
+        np.save("h.npy", [[1j]])
+        return state_of(call(**usual | changes))
+
     for name in counts_of(call):
         value = usual.get(name, {"layer_bits": 64, "adc_bits": 8}.get(name, 1))
-        expected = state_of(call(**usual | {name: value}))
+        expected = state_with(**{name: value})
         for kind in float, np.float32, np.int64:
-            assert state_of(call(**usual | {name: kind(value)})) == expected, (name, kind)
+            assert state_with(**{name: kind(value)}) == expected, (name, kind)
 
 
 def test_settings_survive_pickling():

@@ -82,7 +82,7 @@ radio_channel::radio_channel(const network& net,
     const auto overhang = std::size_t(std::max(0.0, d_paths->longest_delay() - longest_delay));
     d_slot = padded(lead + d_burst + flaws.gap + overhang + tail);
     static_assert(padded(1) % detector_step == 0, "every slot must meet the detector alike");
-    d_is_placed = !d_channel->places(seed, 0).aps.empty();
+    d_is_placed = !d_channel->places(seed, 0).aps.empty() || d_channel->has_given_drops();
     if (!d_is_placed) {
         set_gains_once();
     }

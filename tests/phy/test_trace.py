@@ -138,3 +138,12 @@ def test_a_trace_is_held_once_for_all_settings():
     tracemalloc.stop()
     assert peak < h.nbytes / 2 and np.shares_memory(loaded._trace(NETWORK), other._trace(NETWORK))
     assert sha == hashlib.sha256(h.tobytes()).hexdigest()[:16]
+
+
+def test_simulated_radios_set_their_gain_for_each_drop():
+    gains = np.reshape([1e2, 1e-4], (2, 1, 1))
+    channel = pnc.Channel(coefficients=np.sqrt(gains), drop_gains=gains)
+    radios = {"waveform": "ofdm", "adc_bits": 6}
+    assert not pnc.sweep(pnc.Network(1, 1), "mmse", 70, frames=8, channel=channel, **radios)[
+        0
+    ].outages

@@ -2,10 +2,8 @@
 """pnc map"""
 
 import argparse
-import warnings
 from dataclasses import fields
 
-from ..files.channels import gain_hint
 from ..study.frame_map import map_frame
 from . import options, output
 
@@ -27,10 +25,8 @@ def run(args: argparse.Namespace) -> int:
     if args.out is None and not args.json:
         raise ValueError("give --out for the picture, or --json for the lists")
     scheme = options.scheme_from(args)
-    channel = options.channel_from(args)
+    channel = options.loaded_channel(args, scheme.network, args.snr)
     frame = map_frame(scheme, args.snr, channel, args.frame, args.seed)
-    if hint := gain_hint(channel._scaled_trace(scheme.network), [args.snr]):
-        warnings.warn(hint, stacklevel=1)
     if args.out is not None:
         frame.plot(args.out, args.title)
     if args.json:

@@ -137,7 +137,11 @@ def _air(args: argparse.Namespace, network: Network) -> ofdm.channel | None:
     assert isinstance(waveform, ofdm.Ofdm)
     snr_db = options.DEFAULT_SNR_DB if args.snr is None else args.snr
     return ofdm.channel(
-        network, snr_db, options.channel_from(args), args.seed, waveform.impairments
+        network,
+        snr_db,
+        options.loaded_channel(args, network, snr_db),
+        args.seed,
+        waveform.impairments,
     )
 
 

@@ -4,11 +4,13 @@
 import argparse
 import math
 import re
+import warnings
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from functools import partial
 from typing import Any
 
+from ..files.channels import gain_hint
 from ..files.channels.reader import read_sizes
 from ..files.positions import read_positions
 from ..phy.channel import Channel
@@ -171,7 +173,7 @@ def add_channel(parser: argparse.ArgumentParser, sweeps: bool = False) -> None:
     )
 
 
-def sizes_of_positions(args: argparse.Namespace) -> dict[str, int]:
+def sizes_of_files(args: argparse.Namespace) -> dict[str, int]:
     """A file of positions or of coefficients sets the sizes that are not given."""
     if getattr(args, "positions", None):
         positions = read_positions(args.positions)
@@ -185,7 +187,7 @@ def sizes_of_positions(args: argparse.Namespace) -> dict[str, int]:
 
 
 def network_from(args: argparse.Namespace) -> Network:
-    return Network(**sizes_of_positions(args) | given(args, "network"))
+    return Network(**sizes_of_files(args) | given(args, "network"))
 
 
 def scheme_from(args: argparse.Namespace, network: Network | None = None) -> Scheme:
@@ -197,6 +199,14 @@ def scheme_from(args: argparse.Namespace, network: Network | None = None) -> Sch
 
 def channel_from(args: argparse.Namespace) -> Channel:
     return Channel(**given(args, "channel"))
+
+
+def loaded_channel(args: argparse.Namespace, network: Network, snr_db: float) -> Channel:
+    """Warns if its gains put the SNR beside the point."""
+    channel = channel_from(args)._loaded(network)
+    if hint := gain_hint(channel._given_amplitudes(network), [snr_db]):
+        warnings.warn(hint, stacklevel=1)
+    return channel
 
 
 def echo(args: argparse.Namespace, scheme: Scheme) -> dict[str, Any]:

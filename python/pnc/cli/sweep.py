@@ -98,7 +98,7 @@ def _results_path(args: argparse.Namespace, schemes: list[str | UserCode]) -> It
 
 def run(args: argparse.Namespace) -> int:
     schemes = _schemes(args.scheme or ["bmas"])
-    settings = options.sizes_of_positions(args) | options.given(
+    settings = options.sizes_of_files(args) | options.given(
         args, "network", "receiver", "channel", "radios"
     )
     started = time.perf_counter()

@@ -11,7 +11,6 @@ from .. import _native
 from ..blocks.ofdm import Ofdm
 from ..blocks.playback import HEADER_OPTIONS
 from ..blocks.transfer.sender import sent_names
-from ..files.channels import gain_hint
 from ..files.results.measures import channel_uses, ebn0_db, packet_rates
 from ..phy.scheme import Scheme
 from ..runtime.replay import Replay
@@ -81,9 +80,7 @@ def _simulation(args: argparse.Namespace) -> tuple[Scheme, Uplink]:
     _check_transfer(args, scheme.network.terminals)
     args.snr = options.DEFAULT_SNR_DB if args.snr is None else args.snr
     args.seed = 1 if args.seed is None else args.seed
-    channel = options.channel_from(args)._loaded(scheme.network)
-    if hint := gain_hint(channel._scaled_trace(scheme.network), [args.snr]):
-        print(f"pnc: {hint}", file=sys.stderr)
+    channel = options.loaded_channel(args, scheme.network, args.snr)
     frames = 0 if args.send else _DEFAULT_FRAMES
     if args.frames is not None:
         most = 2**32 if args.waveform == "ofdm" else MAX_FRAMES

@@ -123,7 +123,7 @@ class Channel(Declared):
             loaded.coefficients.check_for_pilots(self.pilots)
         return fading
 
-    def _scaled_trace(self, network: Network) -> NDArray[np.float64]:
+    def _given_amplitudes(self, network: Network) -> NDArray[np.float64]:
         """The RMS amplitude that the user has given each link; empty if none was given."""
         trace, gains = self._held_trace(network), self._gains(network)
         if trace is None:

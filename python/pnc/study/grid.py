@@ -78,6 +78,7 @@ def jobs_of(
     designs = _told_apart([s._design if isinstance(s, Scheme) else s for s in given])
     channel, waveform = as_channel(channel), as_waveform(waveform)
     loaded: dict[Any, Any] = {}
+    by_sizes: dict[Any, Any] = {}  # a trace may take gigabytes
     jobs = []
     for base, values in itertools.product(bases, itertools.product(*axes.values())):
         chosen = dict(zip(axes, values, strict=True))
@@ -86,7 +87,9 @@ def jobs_of(
         files = {name: v for name, v in of_channel.items() if not BY_NAME[name].is_scalar}
         if network not in loaded:
             own_table = resolve_table(network, designs, table, states)
-            loaded[network] = channel._with(**files)._loaded(network), own_table
+            if (sizes := (network.aps, network.antennas, network.terminals)) not in by_sizes:
+                by_sizes[sizes] = channel._with(**files)._loaded(network)
+            loaded[network] = by_sizes[sizes], own_table
         model, own_table = loaded[network]
         model = model._with(**{name: v for name, v in of_channel.items() if name not in files})
         radios = waveform._with(**_of("radios", chosen))

@@ -71,6 +71,7 @@ def select(scheme: Scheme, coefficients: ArrayLike, snr_db: float = 20) -> Selec
     trace = channel._trace(network)
     if len(trace) != 1:
         raise ValueError(f"give one matrix of coefficients, not {len(trace)}")
+    trace = trace.astype(complex)
     channels = [
         _native.ChannelState(network, _native.noise_variance(check_snr(snr_db)), row)
         for row in trace[0]

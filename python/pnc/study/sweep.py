@@ -120,7 +120,7 @@ def _points_of(jobs: list[Job], snrs: list[float]) -> list[tuple[Job, Point]]:
     airs = {(job.scheme.network, job.channel, job.waveform): job for job in jobs}.values()
     for job in airs:
         job.air(snrs[0])
-    hints = (gain_hint(job.channel._scaled_trace(job.scheme.network), snrs) for job in airs)
+    hints = (gain_hint(job.channel._given_amplitudes(job.scheme.network), snrs) for job in airs)
     if hint := next(filter(None, hints), None):
         warnings.warn(hint, stacklevel=3)
     for job in jobs:

@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ...settings.checks import check_seed, instance, whole_number
+from ...settings.checks import check_seed, instance, whole_arguments, whole_number
 from ...settings.declared import settings_of
 from ...settings.network import SIZES, Network
 
 VERSION = 2
 
 
+@whole_arguments
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """Only `network` is needed to find the frames."""
