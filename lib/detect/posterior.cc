@@ -113,7 +113,12 @@ double posterior::hear(std::span<const value> row, double weight)
 double posterior::fix(std::size_t k)
 {
     std::copy_n(&d_covariance[k * d_size], d_size, d_column.begin());
-    return subtract_outer(1 / std::max(variance(k), 1e-15));
+    const double scale = subtract_outer(1 / std::max(variance(k), 1e-15));
+    // Exact zeros, which later steps pass over.
+    Map<matrix> covariance(d_covariance.data(), Index(d_size), Index(d_size));
+    covariance.row(Index(k)).setZero();
+    covariance.col(Index(k)).setZero();
+    return scale;
 }
 
 double posterior::subtract_outer(double scale)

@@ -11,8 +11,6 @@ namespace gr::pnc {
 namespace {
 
 constexpr std::size_t most_places = 4;
-// The most bits that one greedy step adds to a beam.
-constexpr unsigned longest_step = 6;
 // A terminal for which all offers give less than this share of the SINR that it needs is given up.
 constexpr double least_hope = 0.3;
 constexpr double raise_factor = 1.25;
@@ -96,12 +94,14 @@ void gaussian_planner::start(std::span<const unsigned> bits)
     d_now.offers.clear();
     d_now.places.resize(d_places);
     for (std::size_t place = 0; place < d_places; ++place) {
-        d_now.places[place].reset(d_terminals.size());
+        d_weighted.clear();
         for (std::size_t offer = 0; offer < bits.size(); ++offer) {
-            if (bits[offer] > 0) {
-                d_now.places[place].hear(row(offer, place), weight(offer, bits[offer]));
+            const double scale = std::sqrt(weight(offer, bits[offer]));
+            for (std::size_t k = 0; bits[offer] > 0 && k < d_terminals.size(); ++k) {
+                d_weighted.push_back(scale * row(offer, place)[k]);
             }
         }
+        d_now.places[place].reset(d_terminals.size(), d_weighted);
     }
 }
 
@@ -209,20 +209,20 @@ void gaussian_planner::raise(targets& wanted)
     }
 }
 
-/// For each added weight [offer, choice], the growth of sum_k log min(1 / C_kk, 1 + target_k): the
+/// For each added weight, the growth of sum_k log min(1 / C_kk, 1 + target_k): the
 /// rate that the terminals could carry, each up to what it needs.
-Eigen::ArrayXXd gaussian_planner::rate_gains(const Eigen::ArrayXXd& added_weights,
-                                             terminal_set goals) const
+gaussian_planner::by_step gaussian_planner::rate_gains(const by_step& added_weights,
+                                                       terminal_set goals) const
 {
-    Eigen::ArrayXXd sum = Eigen::ArrayXXd::Zero(added_weights.rows(), added_weights.cols());
-    Eigen::ArrayXXd shrinkage(sum.rows(), sum.cols()); // of the variances' product
-    Eigen::ArrayXd gains(sum.rows());
+    by_step sum = by_step::Zero(longest_step, added_weights.cols());
+    by_step shrinkage(longest_step, sum.cols()); // of the variances' product
+    Eigen::ArrayXd gains(sum.cols());
     const double least = negligible(d_net);
     for (std::size_t place = 0; place < d_places; ++place) {
         const prospects& offers = d_now.offers[place];
-        const Eigen::ArrayXXd factors =
-            added_weights / (1 + added_weights.colwise() * offers.heard());
-        const Eigen::ArrayXd largest = factors.rowwise().maxCoeff();
+        const by_step factors =
+            added_weights / (1 + added_weights.rowwise() * offers.heard().transpose());
+        const Eigen::ArrayXd largest = factors.colwise().maxCoeff().transpose();
         shrinkage.setOnes();
         for_each_terminal(goals & d_now.open, [&](int k) {
             const double variance = d_now.places[place].variance(k);
@@ -231,9 +231,11 @@ Eigen::ArrayXXd gaussian_planner::rate_gains(const Eigen::ArrayXXd& added_weight
                 return;
             }
             gains = offers.gains(k) * (1 / variance);
-            gains = (gains * largest < least).select(0.0, gains);
-            for (Eigen::Index choice = 0; choice < sum.cols(); ++choice) {
-                shrinkage.col(choice) *= (1 - gains * factors.col(choice)).max(enough / variance);
+            for (Eigen::Index offer = 0; offer < sum.cols(); ++offer) {
+                if (gains[offer] * largest[offer] >= least) {
+                    shrinkage.col(offer) *=
+                        (1 - gains[offer] * factors.col(offer)).max(enough / variance);
+                }
             }
         });
         sum -=
@@ -246,20 +248,20 @@ Eigen::ArrayXXd gaussian_planner::rate_gains(const Eigen::ArrayXXd& added_weight
 bool gaussian_planner::add_best(std::vector<unsigned>& bits, terminal_set goals)
 {
     const auto count = Eigen::Index(d_offers.size());
-    Eigen::ArrayXXd added = Eigen::ArrayXXd::Zero(count, longest_step); // [offer, bits more - 1]
+    by_step added = by_step::Zero(longest_step, count);
     for (Eigen::Index offer = 0; offer < count; ++offer) {
         const unsigned now = bits[offer];
         const unsigned to = std::min(now + longest_step, d_offers[offer].most_bits(d_most_bits));
         for (unsigned more = std::max(now + 1, d_least_bits); more <= to; ++more) {
-            added(offer, more - now - 1) = weight(offer, more) - weight(offer, now);
+            added(more - now - 1, offer) = weight(offer, more) - weight(offer, now);
         }
     }
-    const Eigen::ArrayXXd gains = rate_gains(added, goals);
+    const by_step gains = rate_gains(added, goals);
     double best_ratio = negligible(d_net) / 10;
     std::pair<Eigen::Index, unsigned> best(0, 0);
     for (Eigen::Index offer = 0; offer < count; ++offer) {
         for (unsigned step = 1; step <= longest_step; ++step) {
-            if (const double ratio = gains(offer, step - 1) / step; ratio > best_ratio) {
+            if (const double ratio = gains(step - 1, offer) / step; ratio > best_ratio) {
                 best_ratio = ratio;
                 best = { offer, step };
             }
@@ -267,7 +269,7 @@ bool gaussian_planner::add_best(std::vector<unsigned>& bits, terminal_set goals)
     }
     const auto [offer, step] = best;
     for (std::size_t place = 0; step > 0 && place < d_places; ++place) {
-        const double scale = d_now.places[place].hear(row(offer, place), added(offer, step - 1));
+        const double scale = d_now.places[place].hear(row(offer, place), added(step - 1, offer));
         d_now.offers[place].follow(d_now.places[place], scale, d_now.open);
     }
     if (step > 0) {

@@ -26,6 +26,11 @@ public:
     std::vector<unsigned> plan(const targets& wanted);
 
 private:
+    /// The most bits that one greedy step adds to a beam.
+    static constexpr unsigned longest_step = 6;
+    /// [bits added - 1, offer]
+    using by_step = Eigen::Array<double, longest_step, Eigen::Dynamic>;
+
     struct state {
         std::vector<posterior> places;
         terminal_set open = 0; // by place in d_terminals
@@ -41,7 +46,7 @@ private:
     void close(int k);
     terminal_set lower_targets(const targets& wanted, terminal_set given_up = 0);
     terminal_set choose_goals(const targets& wanted);
-    Eigen::ArrayXXd rate_gains(const Eigen::ArrayXXd& added_weights, terminal_set goals) const;
+    by_step rate_gains(const by_step& added_weights, terminal_set goals) const;
     bool add_best(std::vector<unsigned>& bits, terminal_set goals);
     void prune(std::vector<unsigned>& bits, terminal_set left_open);
 
@@ -53,6 +58,7 @@ private:
     std::vector<int> d_terminals;
     std::size_t d_places = 1;
     std::vector<posterior::value> d_rows; // [offer][place][terminal]
+    std::vector<posterior::value> d_weighted;
     layer_span d_ties;
     std::vector<double> d_targets;
     state d_now;
