@@ -209,71 +209,95 @@ void gaussian_planner::raise(targets& wanted)
     }
 }
 
-/// For each added weight, the growth of sum_k log min(1 / C_kk, 1 + target_k): the
-/// rate that the terminals could carry, each up to what it needs.
-gaussian_planner::by_step gaussian_planner::rate_gains(const by_step& added_weights,
-                                                       terminal_set goals) const
+/// What each step adds to the weight of an offer that has `bits`. Zero if it is not allowed.
+gaussian_planner::by_step gaussian_planner::added_weights(std::size_t offer, unsigned bits) const
 {
-    by_step sum = by_step::Zero(longest_step, added_weights.cols());
-    by_step shrinkage(longest_step, sum.cols()); // of the variances' product
-    Eigen::ArrayXd gains(sum.cols());
+    by_step added = by_step::Zero();
+    const unsigned to = std::min(bits + longest_step, d_offers[offer].most_bits(d_most_bits));
+    for (unsigned more = std::max(bits + 1, d_least_bits); more <= to; ++more) {
+        added[more - bits - 1] = weight(offer, more) - weight(offer, bits);
+    }
+    return added;
+}
+
+/// For each step, the growth of sum_k log min(1 / C_kk, 1 + target_k) for each bit. That sum is the
+/// rate that the terminals could carry, each up to what it needs.
+gaussian_planner::by_step gaussian_planner::rate_a_bit(Eigen::Index offer, terminal_set goals) const
+{
     const double least = negligible(d_net);
+    by_step sum = by_step::Zero();
     for (std::size_t place = 0; place < d_places; ++place) {
         const prospects& offers = d_now.offers[place];
-        const by_step factors =
-            added_weights / (1 + added_weights.rowwise() * offers.heard().transpose());
-        const Eigen::ArrayXd largest = factors.colwise().maxCoeff().transpose();
-        shrinkage.setOnes();
+        const by_step factors = offers.factors(offer, d_added[offer]);
+        const double largest = factors.maxCoeff();
+        by_step shrinkage = by_step::Ones(); // of the variances' product
         for_each_terminal(goals & d_now.open, [&](int k) {
             const double variance = d_now.places[place].variance(k);
             const double enough = std::max(1 / (1 + d_targets[k]), 1e-15);
-            if (variance <= enough) {
-                return;
-            }
-            gains = offers.gains(k) * (1 / variance);
-            for (Eigen::Index offer = 0; offer < sum.cols(); ++offer) {
-                if (gains[offer] * largest[offer] >= least) {
-                    shrinkage.col(offer) *=
-                        (1 - gains[offer] * factors.col(offer)).max(enough / variance);
-                }
+            const double gain = offers.gains(k)[offer];
+            if (variance > enough && gain * largest >= least * variance) {
+                shrinkage *= (variance - gain * factors).max(enough) * (1 / variance);
             }
         });
-        sum -=
-            shrinkage.unaryExpr([](double x) { return x < 1 ? std::log(std::max(x, 1e-300)) : 0; });
+        sum -= shrinkage.unaryExpr([](double x) { return x < 1 ? std::log(x + 1e-300) : 0; });
     }
-    return sum;
+    return sum / by_step::LinSpaced(1, longest_step);
+}
+
+/// For each offer, a quick bound on rate_a_bit(). Where terminal k loses the share x_k of its
+/// variance, sum_k -log(1 - x_k) <= sum_k x_k / (1 - max_k x_k).
+Eigen::ArrayXd gaussian_planner::rate_bounds(terminal_set goals) const
+{
+    const auto count = Eigen::Index(d_offers.size());
+    std::vector<by_step> bounds(count, by_step::Zero());
+    Eigen::ArrayXd shares(count);
+    for (std::size_t place = 0; place < d_places; ++place) {
+        Eigen::ArrayXd sum = Eigen::ArrayXd::Zero(count);
+        Eigen::ArrayXd most = sum;
+        for_each_terminal(goals & d_now.open, [&](int k) {
+            const double variance = std::max(d_now.places[place].variance(k), 1e-15);
+            shares = d_now.offers[place].gains(k) * (1 / variance);
+            sum += shares;
+            most = most.max(shares);
+        });
+        for (Eigen::Index offer = 0; offer < count; ++offer) {
+            const by_step factors = d_now.offers[place].factors(offer, d_added[offer]);
+            bounds[offer] += sum[offer] * factors / (1 - most[offer] * factors).max(1e-15);
+        }
+    }
+    return Eigen::ArrayXd::NullaryExpr(count, [&](Eigen::Index offer) {
+        return (bounds[offer] / by_step::LinSpaced(1, longest_step)).maxCoeff();
+    });
 }
 
 /// Takes the step that gains the most rate for each bit.
 bool gaussian_planner::add_best(std::vector<unsigned>& bits, terminal_set goals)
 {
-    const auto count = Eigen::Index(d_offers.size());
-    by_step added = by_step::Zero(longest_step, count);
-    for (Eigen::Index offer = 0; offer < count; ++offer) {
-        const unsigned now = bits[offer];
-        const unsigned to = std::min(now + longest_step, d_offers[offer].most_bits(d_most_bits));
-        for (unsigned more = std::max(now + 1, d_least_bits); more <= to; ++more) {
-            added(more - now - 1, offer) = weight(offer, more) - weight(offer, now);
-        }
-    }
-    const by_step gains = rate_gains(added, goals);
+    const Eigen::ArrayXd bounds = rate_bounds(goals);
     double best_ratio = negligible(d_net) / 10;
     std::pair<Eigen::Index, unsigned> best(0, 0);
-    for (Eigen::Index offer = 0; offer < count; ++offer) {
+    const Eigen::Index likeliest = std::max_element(bounds.begin(), bounds.end()) - bounds.begin();
+    const double to_beat = bounds.size() == 0 ? 0 : rate_a_bit(likeliest, goals).maxCoeff();
+    for (Eigen::Index offer = 0; offer < bounds.size(); ++offer) {
+        if (bounds[offer] < 0.999 * std::max(to_beat, best_ratio)) {
+            continue;
+        }
+        const by_step ratios = rate_a_bit(offer, goals);
         for (unsigned step = 1; step <= longest_step; ++step) {
-            if (const double ratio = gains(step - 1, offer) / step; ratio > best_ratio) {
-                best_ratio = ratio;
+            if (ratios[step - 1] > best_ratio) {
+                best_ratio = ratios[step - 1];
                 best = { offer, step };
             }
         }
     }
     const auto [offer, step] = best;
     for (std::size_t place = 0; step > 0 && place < d_places; ++place) {
-        const double scale = d_now.places[place].hear(row(offer, place), added(step - 1, offer));
+        const double scale = d_now.places[place].hear(row(offer, place), d_added[offer][step - 1]);
         d_now.offers[place].follow(d_now.places[place], scale, d_now.open);
     }
     if (step > 0) {
         bits[offer] += step;
+        d_added[offer] = added_weights(offer, bits[offer]);
     }
     return step > 0;
 }
@@ -312,6 +336,10 @@ std::vector<unsigned> gaussian_planner::plan(const targets& wanted)
                                   [&](std::size_t offer) { return row(offer, place); });
     }
     std::vector<unsigned> bits = bits_of(d_offers);
+    d_added.clear();
+    for (std::size_t offer = 0; offer < bits.size(); ++offer) {
+        d_added.push_back(added_weights(offer, bits[offer]));
+    }
     while ((d_now.open & goals) != 0 && add_best(bits, goals)) {
         settle();
     }

@@ -28,8 +28,7 @@ public:
 private:
     /// The most bits that one greedy step adds to a beam.
     static constexpr unsigned longest_step = 6;
-    /// [bits added - 1, offer]
-    using by_step = Eigen::Array<double, longest_step, Eigen::Dynamic>;
+    using by_step = Eigen::Array<double, longest_step, 1>; ///< for one bit more, two ...
 
     struct state {
         std::vector<posterior> places;
@@ -46,7 +45,9 @@ private:
     void close(int k);
     terminal_set lower_targets(const targets& wanted, terminal_set given_up = 0);
     terminal_set choose_goals(const targets& wanted);
-    by_step rate_gains(const by_step& added_weights, terminal_set goals) const;
+    by_step added_weights(std::size_t offer, unsigned bits) const;
+    by_step rate_a_bit(Eigen::Index offer, terminal_set goals) const;
+    Eigen::ArrayXd rate_bounds(terminal_set goals) const;
     bool add_best(std::vector<unsigned>& bits, terminal_set goals);
     void prune(std::vector<unsigned>& bits, terminal_set left_open);
 
@@ -62,6 +63,7 @@ private:
     layer_span d_ties;
     std::vector<double> d_targets;
     state d_now;
+    std::vector<by_step> d_added; // by offer
 };
 
 } // namespace gr::pnc

@@ -54,8 +54,12 @@ public:
         d_heard = (d_heard - scale * (d_along_re.square() + d_along_im.square())).max(0.0);
     }
 
-    /// r s for each row.
-    const Eigen::ArrayXd& heard() const { return d_heard; }
+    /// 1 / (1 / w + r s) of one row, for each of some weights.
+    template <class Weights>
+    Weights factors(Eigen::Index row, const Weights& weights) const
+    {
+        return weights / (1 + weights * d_heard[row]);
+    }
     /// |s_k|^2 for each row.
     auto gains(int k) const { return d_re.col(k).square() + d_im.col(k).square(); }
 
