@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/posterior.h"
+#include "kernels/matrices.h"
 #include <gnuradio/pnc/limits.h>
 
 #include <Eigen/Cholesky>
@@ -91,14 +92,8 @@ void posterior::reset(std::size_t terminals, std::span<const value> rows)
 double posterior::preview(std::span<const value> row, std::span<double> gains) const
 {
     const auto size = Index(d_size);
-    const Map<const matrix> covariance(d_covariance.data(), size, size);
-    Map<column> spread(d_column.data(), size);
-    spread.setZero();
-    for (Index j = 0; j < size; ++j) {
-        if (row[j] != value(0)) {
-            spread += std::conj(row[j]) * covariance.col(j);
-        }
-    }
+    const Map<const column> spread(d_column.data(), size);
+    times_conjugate(d_covariance, row.first(d_size), d_column);
     for (std::size_t k = 0; k < gains.size(); ++k) {
         gains[k] = std::norm(d_column[k]);
     }
@@ -123,14 +118,7 @@ double posterior::fix(std::size_t k)
 
 double posterior::subtract_outer(double scale)
 {
-    const auto size = Index(d_size);
-    Map<matrix> covariance(d_covariance.data(), size, size);
-    const Map<const column> spread(d_column.data(), size);
-    for (Index j = 0; j < size; ++j) {
-        if (spread(j) != value(0)) {
-            covariance.col(j) -= (scale * std::conj(spread(j))) * spread;
-        }
-    }
+    add_outer(d_covariance, -scale, d_column);
     return scale;
 }
 

@@ -4,6 +4,7 @@
 #include "coding/channel_code.h"
 #include "kernels/differences.h"
 #include "kernels/log_map.h"
+#include "kernels/matrices.h"
 #include "kernels/ofdm_rows.h"
 #include "kernels/products.h"
 #include "kernels/signal.h"
@@ -88,6 +89,13 @@ void signals()
         add_products(samples(rows * rows), in_rows, out_rows, 64);
         print_samples("multiply_add/" + std::to_string(rows), out);
     }
+    const std::vector<sample> drawn = samples(7);
+    const std::vector<std::complex<double>> column(drawn.begin(), drawn.end());
+    std::vector<std::complex<double>> matrix(column.size() * column.size());
+    std::vector<std::complex<double>> product(column.size());
+    add_outer(matrix, 0.3, column);
+    times_conjugate(matrix, column, product);
+    print_samples("add_columns", { product.begin(), product.end() });
 }
 
 void ofdm_rows()
