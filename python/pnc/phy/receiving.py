@@ -106,8 +106,8 @@ def decode(
     The second result, [frame, row], says which pass the CRC of their equation and frame. Frames
     are numbered 0, 1, ... unless `frames` lists them. It takes `list_size` and `iterations`.
 
-    LLRs are in nats. A word that fails with LLRs on another scale, such as hard decisions of +-1,
-    is tried again at the usual one.
+    LLRs are in nats. A word that fails only because they are far too small, as hard decisions of
+    +-1 or unscaled samples of BPSK are, is tried again at the right scale.
     """
     symbols = instance("the network", network, Network).symbols
     values = numbers("the LLRs", llrs, np.float32)
@@ -121,7 +121,7 @@ def decode(
     values, rows = values.reshape(-1, symbols), rows.reshape(-1, network.layers)
     words, passed = _native.decode(network, settings, values, numbered, rows)
     failed = np.flatnonzero(~passed)
-    factors = _rescaling(values[failed], network.layer_bits / symbols)
+    factors = _rescaling(values[failed], network.layer_bits)
     again = failed[factors != 1]
     scaled = values[again] * factors[factors != 1, None]
     better, found = _native.decode(network, settings, scaled, numbered[again], rows[again])
@@ -129,20 +129,27 @@ def decode(
     return unpacked(words).reshape(count, each, network.layer_bits), passed.reshape(count, each)
 
 
-def _rescaling(llrs: NDArray[np.float32], rate: float) -> NDArray[np.float32]:
-    """For each failed row a factor that brings it to the decoders' range, or 1 if it is there.
+def _rescaling(llrs: NDArray[np.float32], bits: int) -> NDArray[np.float32]:
+    """For each failed row, the factor that its LLRs lack, or 1.
 
-    As nats, LLRs claim `mean(1 - H(1 / (1 + exp|L|)))` bits a symbol. True ones that claim less
-    than the code's rate cannot decode, so nothing is lost by taking them for another unit.
+    As nats they claim `sum(1 - H(1 / (1 + exp|L|)))` bits. True LLRs that claim far less than the
+    word has cannot decode. If such values are `+-a` in Gaussian noise of variance `v`, then
+    `a^4 = (3 E[L^2]^2 - E[L^4]) / 2`, and their true LLRs are `2 a L / v`.
     """
-    sizes = np.nan_to_num(abs(llrs), posinf=_LARGEST_LLR)
-    nats = np.minimum(sizes, _LARGEST_LLR)
-    doubt = (np.log1p(np.exp(-nats)) + nats / (1 + np.exp(nats))) / np.log(2)
-    mean = sizes.mean(axis=1, dtype=float)
-    is_off = (1 - doubt.mean(axis=1) < 0.95 * rate) | (mean > _LARGEST_LLR / 2)
-    # About the mean size of true LLRs a little above the code's threshold.
-    usual = 1 + 7 * rate
-    return np.asarray(np.where(is_off & (mean > 1e-30), usual / (mean + 1e-300), 1), np.float32)
+    sizes = np.minimum(np.nan_to_num(abs(llrs)), _LARGEST_LLR)
+    doubt = (np.log1p(np.exp(-sizes)) + sizes / (1 + np.exp(sizes))) / np.log(2)
+    is_too_little = (1 - doubt).sum(axis=1) < bits - 0.85 * max(bits / 10, 3 * bits**0.5)
+    # A few bits that are known for sure would outweigh the rest.
+    typical = np.median(sizes, axis=1, keepdims=True) + 1e-30
+    squares = (np.where(sizes < 5 * typical, sizes, typical) / typical) ** 2
+    power = squares.mean(axis=1)
+    signal = np.sqrt(np.maximum(3 * power**2 - (squares**2).mean(axis=1), 0) / 2)
+    noise = np.maximum(power - signal, signal / 3) + 1e-30  # at most 6 nats, which suit any rate
+    could_decode = np.log2(1 + signal / noise) / 2 > 0.9 * bits / llrs.shape[1]
+    factors = 2 * np.sqrt(signal) / noise / typical[:, 0]
+    is_hard = signal > 0.98 * power
+    is_off = (is_too_little | is_hard) & could_decode & (factors > 1)
+    return np.asarray(np.where(is_off, factors, 1), np.float32)
 
 
 def solve(
