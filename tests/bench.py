@@ -35,6 +35,18 @@ def report(scheme, ap, frames):
     return _native.AccessPoint(scheme, ap).report(seen, frames[-1] + 1)
 
 
+def follow_at_the_central_unit(scheme, stored):
+    """Gives it a stored conversation's messages, and holds it to the stored answers."""
+    cpu, delivered, packets = _native.CentralUnit(scheme), [], b""
+    for trip in stored["trips"]:
+        for message in trip["up"]:
+            cpu.receive(bytes.fromhex(message), 0)
+        requests, _, masks, data = cpu.advance(0)
+        assert [request.hex() for _, request in requests] == trip["down"]
+        delivered, packets = delivered + masks, packets + data
+    assert (delivered, packets.hex()) == (stored["delivered"], stored["packets"])
+
+
 class Bench:
     def __init__(self, scheme, deadline=1.0, wait=0.0):
         self.scheme = scheme

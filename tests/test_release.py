@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import wires
+from bench import follow_at_the_central_unit
 from commands import pnc_json
 from gnuradio import pnc
 from gnuradio.pnc import _native, ofdm
@@ -24,15 +25,7 @@ def copy_of(name, folder):
 
 @pytest.mark.parametrize("name", WIRE)
 def test_the_central_unit_serves_released_access_points(name):
-    cpu, stored = _native.CentralUnit(pnc.Scheme(NETWORK, name)), WIRE[name]
-    delivered, packets = [], b""
-    for trip in stored["trips"]:
-        for message in trip["up"]:
-            cpu.receive(bytes.fromhex(message), 0)
-        requests, _, masks, data = cpu.advance(0)
-        assert [request.hex() for _, request in requests] == trip["down"]
-        delivered, packets = delivered + masks, packets + data
-    assert (delivered, packets.hex()) == (stored["delivered"], stored["packets"])
+    follow_at_the_central_unit(pnc.Scheme(NETWORK, name), WIRE[name])
 
 
 @pytest.mark.parametrize("name", WIRE)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from bench import follow_at_the_central_unit
 from commands import pnc_json
 from gnuradio import pnc
 from gnuradio.pnc import _native, phy
@@ -27,15 +28,7 @@ def seen(frame, ap):
 
 @pytest.mark.parametrize("name", WIRE)
 def test_the_central_unit_serves_released_access_points(name):
-    cpu, stored = _native.CentralUnit(pnc.Scheme(NETWORK, name)), WIRE[name]
-    delivered, packets = [], b""
-    for trip in stored["trips"]:
-        for message in trip["up"]:
-            cpu.receive(bytes.fromhex(message), 0)
-        requests, _, masks, data = cpu.advance(0)
-        assert [request.hex() for _, request in requests] == trip["down"]
-        delivered, packets = delivered + masks, packets + data
-    assert (delivered, packets.hex()) == (stored["delivered"], stored["packets"])
+    follow_at_the_central_unit(pnc.Scheme(NETWORK, name), WIRE[name])
 
 
 def test_the_pinned_packets_are_those_that_were_sent():
@@ -73,7 +66,8 @@ def test_a_half_finished_sweep_of_a_large_network_resumes(tmp_path):
     before = pnc.Curves.load(path)
     assert [point.complete for point in before] == [True, False]
     network, schemes = pnc.Network(16, 24, 4, 256, antennas=2), ["small-cells", "adaptive"]
-    now = pnc.sweep(network, schemes, 12, area=500, pilots=8, frames=640, seed=4, out=path)
+    with pytest.warns(UserWarning, match="gives adaptive other counts"):
+        now = pnc.sweep(network, schemes, 12, area=500, pilots=8, frames=640, seed=4, out=path)
     assert now[0].seconds == before[0].seconds  # it was not measured again
     finished = pnc.Curves.load(RELEASE / "sweep-finished.csv")
     for ours, theirs in zip(pnc.Curves.load(path), finished, strict=True):

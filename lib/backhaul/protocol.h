@@ -8,7 +8,7 @@ namespace gr::pnc {
 
 /// Turns one scheme's messages into the bytes of docs/backhaul.md, and back.
 /// It speaks version 1 wherever that can hold the settings, so that any release can join.
-/// Only a message with a moving channel has version 3.
+/// Only a message with the gains of OFDM has version 3.
 class protocol
 {
 public:

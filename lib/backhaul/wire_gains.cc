@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "backhaul/wire_moving.h"
+#include "backhaul/wire_gains.h"
 #include "coding/subcarriers.h"
 
 #include <Eigen/Core>
@@ -20,7 +20,7 @@ using value = std::complex<double>;
 
 constexpr Index tones = ofdm::data_tones;
 // A longer frame is cut into stretches, which keeps the time linear in its length.
-constexpr Index most_blocks = 48;
+constexpr Index most_blocks = 128;
 constexpr double turn_unit = std::numbers::pi / 32768;
 constexpr int least_exponent = -126;
 
@@ -47,7 +47,6 @@ struct bases {
     VectorXd subcarriers{ tones };                   ///< of each symbol of a block
     std::vector<std::pair<Index, Index>> neighbours; ///< symbols one subcarrier apart
     MatrixXd over_tones;
-    std::array<MatrixXd, most_blocks + 1> over_blocks; ///< by their number
 
     bases()
     {
@@ -60,9 +59,6 @@ struct bases {
             }
         }
         over_tones = polynomials_at(subcarriers);
-        for (Index blocks = 1; blocks <= most_blocks; ++blocks) {
-            over_blocks[blocks] = polynomials_at(block_numbers(blocks));
-        }
     }
 };
 
@@ -72,11 +68,20 @@ const bases& shared_bases()
     return made;
 }
 
+const MatrixXd& polynomials_over(Index blocks)
+{
+    thread_local std::array<MatrixXd, most_blocks + 1> made;
+    if (made[blocks].size() == 0) {
+        made[blocks] = polynomials_at(block_numbers(blocks));
+    }
+    return made[blocks];
+}
+
 /// Calls `action` with each stretch's first symbol, its symbols and its blocks.
 template <class Action>
-void for_each_stretch(const network& net, Action&& action)
+void for_each_stretch(std::size_t rows, Action&& action)
 {
-    const auto symbols = Index(net.symbols());
+    const auto symbols = Index(rows);
     const Index blocks = (symbols + tones - 1) / tones;
     const Index count = (blocks + most_blocks - 1) / most_blocks;
     for (Index i = 0; i < count; ++i) {
@@ -133,7 +138,7 @@ void continue_smoothly(Index symbols, MatrixXcd& gains)
 /// c [n][m], for as many degrees m as leave an energy of at most `allowed`.
 MatrixXcd coefficients_of(const MatrixXcd& gains, double allowed)
 {
-    const MatrixXd& over_blocks = shared_bases().over_blocks[gains.cols()];
+    const MatrixXd& over_blocks = polynomials_over(gains.cols());
     MatrixXcd found(tones, gains.cols());
     Index degrees = 0;
     for (double left = gains.squaredNorm(); left > allowed && degrees < gains.cols(); ++degrees) {
@@ -188,7 +193,7 @@ void write_stretch(wire_writer& out, MatrixXcd& gains, Index symbols, double all
 
 void read_stretch(wire_reader& in, MatrixXcd& gains)
 {
-    const char* fault = "a moving channel has too many coefficients";
+    const char* fault = "a channel has too many coefficients";
     gains.setZero();
     const Index degrees = in.byte();
     expect(degrees <= gains.cols(), fault);
@@ -197,6 +202,7 @@ void read_stretch(wire_reader& in, MatrixXcd& gains)
     }
     const auto steps = in.item<turns>();
     const double scale = std::ldexp(1.0, in.item<std::int8_t>());
+    const MatrixXd& over_blocks = polynomials_over(gains.cols());
     VectorXcd by_tone(tones);
     for (Index m = 0; m < degrees; ++m) {
         const Index count = in.byte();
@@ -207,7 +213,7 @@ void read_stretch(wire_reader& in, MatrixXcd& gains)
             by_tone += scale * whole * shared_bases().over_tones.col(n);
         }
         for (Index block = 0; block < gains.cols(); ++block) {
-            gains.col(block) += shared_bases().over_blocks[gains.cols()](block, m) * by_tone;
+            gains.col(block) += over_blocks(block, m) * by_tone;
         }
     }
     steps.apply(1, gains);
@@ -215,43 +221,50 @@ void read_stretch(wire_reader& in, MatrixXcd& gains)
 
 } // namespace
 
-bool is_moving(const network& net, const channel_state& channel)
+bool has_coefficients(const network& net, const channel_state& channel)
 {
-    return channel.tones(net) == net.symbols() && Index(net.symbols()) > tones &&
-           channel.drift.empty();
+    const std::size_t rows = channel.tones(net);
+    return Index(net.symbols()) > tones && (Index(rows) == tones || rows == net.symbols());
 }
 
-void write_moving_gains(wire_writer& out,
+std::size_t rows_described(const network& net, const channel_state& channel)
+{
+    return channel.drift.empty() ? channel.tones(net) : net.symbols();
+}
+
+void write_coefficients(wire_writer& out,
                         const network& net,
                         const channel_state& channel,
                         terminal_set terminals)
 {
-    const double allowed = moving_gains_error * std::max(channel.noise, channel.noise_floor(net)) /
+    const double allowed = coefficients_error * std::max(channel.noise, channel.noise_floor(net)) /
                            std::popcount(terminals);
     for_each_terminal(terminals, [&](int terminal) {
-        for_each_stretch(net, [&](Index first, Index symbols, Index blocks) {
-            MatrixXcd gains = MatrixXcd::Zero(tones, blocks);
-            for (Index i = 0; i < symbols; ++i) {
-                gains(i) = channel.gains[(first + i) * net.terminals() + terminal];
-            }
-            write_stretch(out, gains, symbols, allowed * double(symbols));
-        });
+        for_each_stretch(rows_described(net, channel),
+                         [&](Index first, Index symbols, Index blocks) {
+                             MatrixXcd gains = MatrixXcd::Zero(tones, blocks);
+                             for (Index i = 0; i < symbols; ++i) {
+                                 gains(i) = channel.gain(net, first + i, terminal);
+                             }
+                             write_stretch(out, gains, symbols, allowed * double(symbols));
+                         });
     });
 }
 
-void read_moving_gains(wire_reader& in,
+void read_coefficients(wire_reader& in,
                        const network& net,
                        terminal_set terminals,
                        std::span<sample> gains)
 {
     for_each_terminal(terminals, [&](int terminal) {
-        for_each_stretch(net, [&](Index first, Index symbols, Index blocks) {
-            MatrixXcd stretch(tones, blocks);
-            read_stretch(in, stretch);
-            for (Index i = 0; i < symbols; ++i) {
-                gains[(first + i) * net.terminals() + terminal] = sample(stretch(i));
-            }
-        });
+        for_each_stretch(
+            gains.size() / net.terminals(), [&](Index first, Index symbols, Index blocks) {
+                MatrixXcd stretch(tones, blocks);
+                read_stretch(in, stretch);
+                for (Index i = 0; i < symbols; ++i) {
+                    gains[(first + i) * net.terminals() + terminal] = sample(stretch(i));
+                }
+            });
     });
 }
 

@@ -5,7 +5,7 @@
 
 namespace gr::pnc {
 
-// Gains that change from symbol to symbol cross as a few coefficients. Over some blocks b, on the
+// The gains of OFDM cross as a few coefficients. Over some blocks b, on the
 // subcarriers k,
 //     h(b, k) = exp(j (u b + v k)) sum_m sum_n c_mn P_m(b) Q_n(k),
 // where P and Q are orthonormal polynomials of degree m and n. The turns u and v take out the
@@ -13,17 +13,19 @@ namespace gr::pnc {
 // The polynomials are a complete basis, so any other gains cross too, at a greater length.
 
 /// The error that the coefficients leave in all terminals' gains together, over the noise.
-constexpr double moving_gains_error = 1e-3;
+constexpr double coefficients_error = 1e-3;
 
-/// Whether each symbol has its own gains, over more than one block.
-bool is_moving(const network& net, const channel_state& channel);
+/// Whether there are gains for each subcarrier, or for each symbol of more than one block.
+bool has_coefficients(const network& net, const channel_state& channel);
+/// How many rows of gains they stand for: one block's if all blocks are alike, else the frame's.
+std::size_t rows_described(const network& net, const channel_state& channel);
 
-void write_moving_gains(wire_writer& out,
+void write_coefficients(wire_writer& out,
                         const network& net,
                         const channel_state& channel,
                         terminal_set terminals);
-/// Fills these terminals' columns of `gains`, which is [symbol][terminal].
-void read_moving_gains(wire_reader& in,
+/// Fills these terminals' columns of `gains`, which is [row][terminal].
+void read_coefficients(wire_reader& in,
                        const network& net,
                        terminal_set terminals,
                        std::span<sample> gains);

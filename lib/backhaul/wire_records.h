@@ -11,7 +11,7 @@ namespace gr::pnc {
 void write_record_v1(wire_writer& out, const network& net, const record& r);
 void read_record_v1(wire_reader& in, const network& net, record& r);
 
-// Version 3 has the records of version 2, with coefficients for a channel that moves.
+// Version 3 has the records of version 2, with coefficients for the gains of OFDM.
 void write_record_v2(wire_writer& out, const network& net, const record& r, int version);
 void read_record_v2(wire_reader& in, const network& net, record& r, int version);
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "backhaul/wire_moving.h"
+#include "backhaul/wire_gains.h"
 #include "backhaul/wire_records.h"
+#include "coding/subcarriers.h"
 
 #include <algorithm>
 #include <cmath>
@@ -23,7 +24,9 @@ enum field : std::uint16_t {
 };
 
 constexpr unsigned as_a_mask = 255;
-constexpr unsigned as_coefficients = 0;
+// In place of a channel's number of subcarriers, which cannot be zero.
+constexpr unsigned coefficients_of_frame = 0;
+constexpr unsigned coefficients_of_block = 1;
 constexpr std::size_t max_numbers = 1024;
 constexpr int least_exponent = -126;
 
@@ -210,9 +213,10 @@ void write_channel(
     }
     out.item(channel.noise);
     write_terminals(out, net, heard);
-    if (heard != 0 && version >= 3 && is_moving(net, channel)) {
-        out.varint(as_coefficients);
-        write_moving_gains(out, net, channel, heard);
+    if (heard != 0 && version >= 3 && has_coefficients(net, channel)) {
+        out.varint(rows_described(net, channel) == net.symbols() ? coefficients_of_frame
+                                                                 : coefficients_of_block);
+        write_coefficients(out, net, channel, heard);
     } else if (heard != 0) {
         out.varint(2 * channel.tones(net) + (channel.drift.empty() ? 0 : 1));
         write_columns(out, channel.gains, width, heard, kind);
@@ -227,16 +231,19 @@ channel_state read_channel(wire_reader& in, const network& net, precision kind, 
     channel_state channel{ in.item<float>(), {}, {} };
     const terminal_set heard = read_terminals(in, net);
     const std::uint64_t shape = heard == 0 ? 2 : in.varint();
-    const bool moves = version >= 3 && shape == as_coefficients;
-    const std::uint64_t tones = moves ? net.symbols() : shape / 2;
+    const bool is_coded = version >= 3 && shape <= coefficients_of_block;
+    std::uint64_t tones = shape / 2;
+    if (is_coded) {
+        tones = shape == coefficients_of_frame ? net.symbols() : ofdm::data_tones;
+    }
     expect(tones >= 1 && tones <= net.symbols(), fault);
-    const std::size_t blocks = shape % 2 == 0 ? 0 : (net.symbols() + tones - 1) / tones;
-    expect(heard == 0 || moves || tones + blocks <= in.left(), "the message is cut short");
+    const std::size_t blocks = is_coded || shape % 2 == 0 ? 0 : (net.symbols() + tones - 1) / tones;
+    expect(heard == 0 || is_coded || tones + blocks <= in.left(), "the message is cut short");
     in.spend((tones + blocks) * width * sizeof(sample));
     channel.gains.resize(tones * width);
     channel.drift.resize(blocks * width);
-    if (moves) {
-        read_moving_gains(in, net, heard, channel.gains);
+    if (is_coded) {
+        read_coefficients(in, net, heard, channel.gains);
     } else {
         read_columns(in, channel.gains, width, heard, kind);
         read_columns(in, channel.drift, width, heard, kind);

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Moving channels, read by a decoder that follows docs/backhaul.md."""
+"""Gains as coefficients, read by a decoder that follows docs/backhaul.md."""
 
 import io
 import struct
@@ -33,7 +33,7 @@ def polynomials(points):
     """By the three-term recurrence, in exact arithmetic."""
     x = np.array([Fraction(int(point)) for point in points])
     rows = [0 * x, 0 * x + 1]
-    for _ in range(min(len(x), 48) - 1):
+    for _ in range(len(x) - 1):
         before, last = rows[-2:]
         shift, back = x @ last**2 / (last @ last), last @ last / (before @ before or 1)
         rows.append((x - shift) * last - back * before)
@@ -62,15 +62,15 @@ def gains_in(report, network):
     assert [varint(stream) for _ in range(7)] == [0, 0, 1, 1, 0, 0, 8 + 16]
     stream.read(1 + 4)
     stream.read(1 if stream.read(1) == b"\xff" else network.terminals)
-    assert varint(stream) == 0
-    start, blocks = stream.tell(), -(-network.symbols // 48)
-    count = -(-blocks // 48)
+    rows = [network.symbols, 48][varint(stream)]
+    start, blocks = stream.tell(), -(-rows // 48)
+    count = -(-blocks // 128)
     lengths = np.diff(np.arange(count + 1) * blocks // count)
     columns = [
         np.concatenate([read_stretch(stream, length) for length in lengths]).ravel()
         for _ in range(network.terminals)
     ]
-    return np.array(columns).T[: network.symbols], stream.tell() - start
+    return np.array(columns).T[:rows], stream.tell() - start
 
 
 def paths(network, rng, turn_a_block):
@@ -95,7 +95,7 @@ def report_of(network, gains, noise):
 
 @given(
     st.integers(1, 3),
-    st.sampled_from([64, 72, 256, 1600]),
+    st.sampled_from([64, 72, 256, 4168]),
     st.floats(-20, 70),
     st.floats(-100, 100),
     st.sampled_from([0, 0.02, 0.5, None]),
@@ -108,6 +108,19 @@ def test_any_gains_cross_with_a_thousandth_of_the_noise(terminals, bits, snr_db,
     noise = 10 ** ((level_db - snr_db) / 10)
     crossed, _ = gains_in(report_of(network, gains, noise), network)
     assert np.mean(np.sum(abs(crossed - gains) ** 2, axis=1)) <= 1.001e-3 * noise
+
+
+@pytest.mark.parametrize("drifts", [False, True])
+def test_gains_by_subcarrier_cross_as_coefficients_too(drifts):
+    network, rng = pnc.Network(2, 1), np.random.default_rng(1)
+    gains, t = paths(network, rng, 0)[:48].astype(np.complex64), np.arange(network.symbols)
+    drift = np.exp(0.1j * rng.normal(size=(t[-1] // 48 + 1, 2))) if drifts else ()
+    state = _native.ChannelState(network, 0.01, gains, drift)
+    heard = _native.Observation(network, state, np.zeros(network.symbols))
+    report = _native.AccessPoint(pnc.Scheme(network, "mmse-iq4"), 0).report([(0, heard)], 1)
+    expected = gains[t % 48] * drift[t // 48] if drifts else gains
+    crossed, _ = gains_in(report, network)
+    assert np.mean(np.sum(abs(crossed - expected) ** 2, axis=1)) <= 1.001e-5
 
 
 def test_moving_paths_take_fewer_bytes_than_the_gains_of_one_block():
@@ -151,7 +164,7 @@ def test_damaged_coefficients_are_refused_or_finite():
             cpu.receive(report[:place] + b"\x7f" + report[place + 1 :], 0)
         except _native.MalformedMessage as fault:
             refused.add(str(fault))
-    assert "a moving channel has too many coefficients" in refused
+    assert "a channel has too many coefficients" in refused
     assert "a channel has the wrong size or is not finite" in refused
 
 

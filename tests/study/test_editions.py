@@ -4,6 +4,7 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from gnuradio import pnc
 
@@ -12,15 +13,25 @@ OPTIONS = {"waveform": "ofdm", "fading": "tdl-c", "doppler_hz": 200, "jobs": 1}
 SCHEMES = ["successive", "mmse-iq6"]
 
 
-def test_changed_points_are_measured_afresh_and_the_old_file_is_kept(tmp_path):
+def test_finished_points_stay_with_a_warning(tmp_path):
+    path = Path(shutil.copy(STORED, tmp_path))
+    with pytest.warns(UserWarning, match="gives mmse-iq6 other counts.* stay as they are"):
+        now = pnc.sweep(pnc.Network(), SCHEMES, [20, 25], frames=32, out=path, **OPTIONS)
+    assert list(now) == list(pnc.Curves.load(STORED))
+
+
+def test_points_that_would_be_added_to_start_again_and_the_old_file_is_kept(tmp_path):
     path = Path(shutil.copy(STORED, tmp_path / "a.csv"))
-    old = {(point.scheme, point.snr_db): point for point in pnc.Curves.load(path)}
-    with pytest.warns(UserWarning, match=r"mmse-iq6 .* a\.earlier-1\.csv"):
-        kept, new = pnc.sweep(pnc.Network(), SCHEMES, 20, frames=32, out=path, **OPTIONS)
-    (fresh,) = pnc.sweep(pnc.Network(), "mmse-iq6", 20, frames=32, **OPTIONS)
-    assert kept.seconds == old["successive", 20].seconds
+    with pytest.warns(UserWarning, match=r"gives mmse-iq6 other .* a\.earlier-1\.csv"):
+        _, new = pnc.sweep(pnc.Network(), SCHEMES, 20, frames=64, out=path, **OPTIONS)
+    (fresh,) = pnc.sweep(pnc.Network(), "mmse-iq6", 20, frames=64, **OPTIONS)
     assert new.backhaul_total_bits == fresh.backhaul_total_bits
-    assert new.backhaul_total_bits < old["mmse-iq6", 20].backhaul_total_bits / 2
     assert (tmp_path / "a.earlier-1.csv").read_bytes() == STORED.read_bytes()
-    editions = {(point.scheme, point.snr_db): point.edition for point in pnc.Curves.load(path)}
-    assert (editions["mmse-iq6", 20], editions["mmse-iq6", 25]) == (3, 1)
+    assert [point.edition for point in pnc.Curves.load(path)] == [1, 1, 3, 1]
+
+
+def test_a_users_scheme_has_no_edition_of_ours_whatever_its_name():
+    def adaptive_rule(network, h, noise):
+        return np.zeros((len(h), 2, 1, 4), np.uint8)
+
+    assert pnc.sweep(pnc.Network(), adaptive_rule, frames=1, **OPTIONS)[0].edition == 1

@@ -87,6 +87,7 @@ def sweep(
         )
         checkpoint = None if out is None else stack.enter_context(open_checkpoint(out))
         points = [point for _, point in work]
+        rules = [_for_trace(rule, job.period(), frames is None) for job, _ in work]
         if checkpoint:
             swept = {name for name, value in settings.items() if is_many(value)}
             swept |= {
@@ -94,10 +95,10 @@ def sweep(
             }
             checkpoint.admit(points, swept)
             confirm_own_code(checkpoint, curves, workers, lambda: show(points, 0))
+            checkpoint.set_aside_outdated(points, lambda i, stored: rules[i].is_met(stored))
             points = [checkpoint.stored(point, frames and rule.frames) for point in points]
         tallies = [
-            Tally(job, point, _for_trace(rule, job.period(), frames is None))
-            for (job, _), point in zip(work, points, strict=True)
+            Tally(job, point, own) for (job, _), point, own in zip(work, points, rules, strict=True)
         ]
 
         def report() -> None:

@@ -62,11 +62,26 @@ class Checkpoint:
         for point in {point._key("snr_db"): point for point in points}.values() if stored else ():
             self._check_shared(stored[0], point, free)
             self._check_scheme(stored, point)
-        self._set_aside_outdated(points)
 
-    def _set_aside_outdated(self, wanted: list[Point]) -> None:
-        """Counts of an earlier edition are never added to, so those points start again."""
-        outdated = [p for p in wanted if self._points.get(p._key(), p).edition < p.edition]
+    def set_aside_outdated(
+        self, wanted: list[Point], is_finished: Callable[[int, Point], bool]
+    ) -> None:
+        """Counts of an earlier edition are never added to, so unfinished points start again.
+
+        `is_finished` gets a place in `wanted`, and the point that is stored for it.
+        """
+        pairs = ((point, self._points.get(point._key(), point)) for point in wanted)
+        old = {
+            i: stored for i, (fresh, stored) in enumerate(pairs) if stored.edition < fresh.edition
+        }
+        kept = [point for i, point in old.items() if is_finished(i, point)]
+        outdated = [point for point in old.values() if point not in kept]
+        if kept:
+            warnings.warn(
+                f"{self._differs(kept)}. Its finished points stay as they are; to measure them "
+                f"again, {_ADVICE}",
+                stacklevel=3,
+            )
         if not outdated:
             return
         stem, suffix = self.path.stem[:200], self.path.suffix
@@ -76,12 +91,15 @@ class Checkpoint:
             temporary.write_bytes(self.path.read_bytes())
         for point in outdated:
             del self._points[point._key()]
-        schemes = ", ".join(dict.fromkeys(point.scheme for point in outdated))
         warnings.warn(
-            f"this release gives {schemes} other counts than {self.path} has, so those points "
-            f"start again; the old file is kept as {copy.name}",
-            stacklevel=4,
+            f"{self._differs(outdated)}. Its unfinished points start again; the old file is kept "
+            f"as {copy.name}",
+            stacklevel=3,
         )
+
+    def _differs(self, points: list[Point]) -> str:
+        schemes = ", ".join(dict.fromkeys(point.scheme for point in points))
+        return f"this release gives {schemes} other counts than the one that wrote {self.path}"
 
     @property
     def points(self) -> list[Point]:

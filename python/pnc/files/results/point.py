@@ -188,7 +188,8 @@ class Point:
         return replace(self, seconds=self.seconds + seconds, **merged)
 
 
-_FORWARD_SAMPLES = ("hybrid", "comp-i", "mmse", "selected-iq", "adaptive")
+_ASK_FOR_BEAMS = ("selected-iq", "adaptive")
+_FORWARD_SAMPLES = ("hybrid", "comp-i", "mmse", *_ASK_FOR_BEAMS)
 
 
 def edition_of(point: Point) -> int:
@@ -196,12 +197,17 @@ def edition_of(point: Point) -> int:
 
     Then old counts and new ones are never added together, and all other results still resume.
     """
-    # The OFDM receiver follows moving paths, for which strong interference can pass.
+    network, name = point.network, "" if point.source else point.scheme
+    # Before edition 3, every gain of OFDM went with the samples.
+    if point.waveform.startswith("ofdm") and name.startswith(_FORWARD_SAMPLES):
+        return 3
+    # And the planner of large networks counted on terminals that had already failed.
+    is_large = network.layers > 12 or network.aps * network.antennas > 16 or point.window
+    if is_large and name.startswith(_ASK_FOR_BEAMS):
+        return 3
+    # Edition 1 did not follow moving paths, for which strong interference can pass; and it gave
+    # each path of a Rician channel a direct part.
     interferes = point.waveform.split()[0] == "ofdm" and (
         abs(point.terminal_offset) > 0.1 or point.delay_spread + point.misalignment > 16
     )
-    # Before edition 3, the gains of every symbol went with the samples.
-    if (point.doppler_hz or interferes) and point.scheme.startswith(_FORWARD_SAMPLES):
-        return 3
-    # Edition 1 did not follow them, and gave each path of a Rician channel a direct part.
     return 2 if interferes or (point.k_factor and point.delay_spread) else 1
