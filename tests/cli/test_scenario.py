@@ -40,10 +40,10 @@ TDL = "waveform = 'ofdm-perfect'\nfading = 'tdl-a'\ndoppler-hz = 5"
         ("area = 300\naps = 5\nterminals = 3", "--positions p.csv", ""),
         ("positions = 'p.csv'", "--area=300", ""),
         ("positions = 'p.csv'", "--area 0", "--positions p.csv"),
-        ("area = 300\nk-factor = 2", "--channel h.npy", ""),
-        ("channel = 'h.npy'\ndrop-gains = 'h.npy'", "--k-factor 2", ""),
+        ("area = 300", "--channel h.npy", ""),
+        ("channel = 'h.npy'\ndrop-gains = 'h.npy'", "--area 300", ""),
+        ("channel = 'h.npy'", "--area 0e0 --k-factor 0e0", "--channel h.npy"),
         ("area = 300\n[sweep]\npositions = 'p.csv'", "", "--positions p.csv"),
-        (TDL, "--k-factor 2", "--waveform ofdm-perfect"),
         (TDL, "--fading none", "--waveform ofdm-perfect"),
         (TDL + "\nclock-ppm = 3", "--waveform ideal", ""),
         ("pilots = 2", "--waveform ofdm-perfect", ""),
@@ -65,6 +65,25 @@ def test_an_option_displaces_those_that_cannot_stand_beside_it(
         return json.loads(out)["points"][0] | {"seconds": 0}
 
     assert point("--config s.toml") == point(alone)
+
+
+@pytest.mark.parametrize(
+    "text, typed, status, said",
+    [
+        ("channel = 'h.npy'", "--area 300", 0, "--area displaces channel of s.toml"),
+        ("area = 9\n[sweep]\nchannel = 'h.npy'", "", 0, "[sweep] channel displaces area of"),
+        (TDL, "--waveform ideal", 0, "displaces fading, doppler-hz of"),
+        (TDL, "--k-factor 3", 2, "tdl-a"),
+        ("channel = 'h.npy'", "--k-factor 3", 2, "K"),
+        ("channel = 'h.npy'", "--waveform ofdm --delay-spread 2", 2, "delay spread"),
+    ],
+)
+def test_no_key_goes_in_silence(text, typed, status, said, tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    Path("s.toml").write_text(text)
+    np.save("h.npy", np.eye(2))
+    assert main(f"sweep --config s.toml --scheme mmse --frames 2 {typed}".split()) == status
+    assert said in capfd.readouterr().err
 
 
 @pytest.mark.parametrize(

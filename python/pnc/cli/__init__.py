@@ -87,7 +87,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if name not in _COMMANDS:
             raise ValueError(f"there is no command {name!r}; choose from {', '.join(_COMMANDS)}")
         parsers = {each: cache(partial(_parser, each)) for each in _COMMANDS}
-        args = parsers[name]().parse_args(with_scenario(name, rest, parsers))
+        args = parsers[name]().parse_args(with_scenario(name, rest, parsers, _say))
         bear_read_only_home()
         with warnings.catch_warnings():
             say_once = cache(_say)  # a file may be read more than once

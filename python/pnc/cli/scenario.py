@@ -14,13 +14,8 @@ from ..settings.values import nearest
 Parsers = Mapping[str, Callable[[], argparse.ArgumentParser]]
 
 _RADIOS = ("impairments", *(setting.key for setting in settings_of("radios")))
-# Within each, no two options can be on at once.
-_RIVALS = (
-    ("area", "positions", "channel"),
-    ("k-factor", "fading", "channel"),
-    ("delay-spread", "fading", "channel"),
-    ("jobs", "scheduler"),
-)
+# Ways to say one thing. Options that merely clash are left for the command to refuse.
+_RIVALS = (("area", "positions", "channel"), ("jobs", "scheduler"))
 # These take the place of other options, but not the other way round.
 _REPLACES = {
     "positions": ("aps", "terminals"),
@@ -37,7 +32,7 @@ _DEPENDENTS = {
     "fading": ("delay-spread-ns", "doppler-hz"),
     "waveform": ("fading", "record", *_RADIOS),
 }
-_OFF = re.compile(r"|[0.]+|none|ideal", re.I)
+_OFF = {"fading": "none", "waveform": "ideal"}  # the rest are off if zero or empty
 _OF_PATHS = re.compile(r"FILE.*|DIR|PLACE")
 
 
@@ -50,7 +45,9 @@ def options_of(parser: argparse.ArgumentParser) -> dict[str, argparse.Action]:
     }
 
 
-def with_scenario(command: str, words: Sequence[str], parsers: Parsers) -> list[str]:
+def with_scenario(
+    command: str, words: Sequence[str], parsers: Parsers, say: Callable[[str], None]
+) -> list[str]:
     """Keys of other commands are passed over, so that several can share a file."""
     given = list(words[: words.index("--")] if "--" in words else words)
     paths = [word.partition("=")[2] for word in given if word.startswith("--config=")]
@@ -69,24 +66,37 @@ def with_scenario(command: str, words: Sequence[str], parsers: Parsers) -> list[
         if word[:2] == "--" and name in own:
             typed[name] = text if equals else following
     settled = {own[name].dest for name in typed}
+    kept: dict[str, Any] = shared
+    for stronger, label in (section, f"[{command}] "), (typed, "--"):
+        for key, value in stronger.items():
+            displaced = _displaced_by(key, value, own[key]) - stronger.keys()
+            if gone := [name for name in kept if name in displaced and name in own]:
+                say(f"{label}{key} displaces {', '.join(gone)} of {paths[0]}")
+                kept = {name: kept[name] for name in kept if name not in gone}
+        if stronger is section:
+            kept |= section
     before = []
-    for key, value in _yielding(_yielding(shared, section) | section, typed).items():
+    for key, value in kept.items():
         if key in own and own[key].dest not in settled:
             before += _as_words(paths[0], key, value, own[key])
     return [*before, *words]
 
 
-def _yielding(weaker: Mapping[str, Any], stronger: Mapping[str, Any]) -> dict[str, Any]:
-    """Without the options that cannot stand beside the stronger ones."""
-    gone: set[str] = set()
-    for key, value in stronger.items():
-        if _OFF.fullmatch(str(value)):
-            gone |= _with_dependents(key)
-            continue
-        gone.update(_REPLACES.get(key, ()))
-        for rival in {rival for rivals in _RIVALS if key in rivals for rival in rivals} - {key}:
-            gone |= _with_dependents(rival)
-    return {key: value for key, value in weaker.items() if key not in gone}
+def _displaced_by(key: str, value: Any, action: argparse.Action) -> set[str]:
+    """The options whose place this one takes."""
+    rivals = {rival for rivals in _RIVALS if key in rivals for rival in rivals} - {key}
+    if not (rivals or key in _REPLACES or key in _DEPENDENTS):
+        return set()
+    parse = action.type if callable(action.type) else str
+    try:
+        parsed = parse(",".join(map(str, value)) if isinstance(value, list) else str(value))
+    except (ValueError, argparse.ArgumentTypeError):
+        return set()  # the parser will refuse it
+    if not any(parsed if isinstance(parsed, list) else [parsed]) or (
+        str(parsed).lower() == _OFF.get(key)
+    ):
+        return _with_dependents(key)
+    return set(_REPLACES.get(key, ())).union(*map(_with_dependents, rivals))
 
 
 def _with_dependents(key: str) -> set[str]:
