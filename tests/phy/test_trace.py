@@ -85,11 +85,19 @@ def test_deeper_fading_in_one_drop_is_only_doubted():
     assert np.allclose(doubted.h, stated.h, atol=1e-5)
 
 
-@pytest.mark.parametrize("spoil", [np.square, np.flipud, lambda gains: 10 * gains])
+@pytest.mark.parametrize("spoil", [np.square, np.sqrt, np.flipud, lambda gains: 10 * gains])
 def test_drop_gains_that_are_not_the_traces_are_doubted(spoil):
     h, gains = drops(4, 3)
     with pytest.warns(UserWarning, match="not the mean gains"):
         heard(h, 1, 2, drop_gains=spoil(gains))
+
+
+@pytest.mark.parametrize("network", [pnc.Network(4, 4), pnc.Network(4, 8), NETWORK], ids=repr)
+def test_true_drop_gains_are_not_doubted_even_in_one_frame(network):
+    for seed in range(50):
+        gains = 10 ** np.random.default_rng(seed).normal(0, 2, (network.aps, network.terminals))
+        h = rayleigh(1, network, seed + 50) * np.sqrt(gains)[:, None]
+        assert heard(h, 1, 2, network, drop_gains=gains).h.any()
 
 
 @pytest.mark.parametrize(

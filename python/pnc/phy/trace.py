@@ -17,6 +17,7 @@ from ..settings.network import Network
 _PIECE = 1 << 18  # values at a time, so that a long trace is never copied whole
 # Nakagami's m, which is smaller for deeper fading.
 _RAYLEIGH, _DEEPEST = 1.0, 0.5
+_LINKS_TO_SPLIT = 16  # a quarter of fewer would often be in a fade by chance
 _DB = 10 / math.log(10)
 
 
@@ -57,7 +58,8 @@ class Trace:
             if not self._fits_drop_gains:
                 warnings.warn(
                     "the drop gains are not the mean gains of the channel's drops, so the pilots' "
-                    "estimates are poor; give the mean of |h|^2, not dB, in the trace's order",
+                    "estimates are poor; give the mean of |h|^2, not amplitudes or dB, "
+                    "in the trace's order",
                     stacklevel=1,  # so that a sweep's many workers say it once
                 )
             return
@@ -84,16 +86,29 @@ class Trace:
 
     @cached_property
     def _fits_drop_gains(self) -> bool:
-        """Whatever the fading, |h|^2 over its mean gain is one on average."""
-        assert self.drop_gains is not None
-        length = len(self.coefficients) // len(self.drop_gains)
-        total = 0.0
+        """Whatever the fading, |h|^2 over its mean gain is one on average.
+
+        That also holds among the weakest links and among the strongest, whose errors can cancel
+        in the whole, as those of amplitudes do.
+        """
+        gains = self.drop_gains
+        assert gains is not None
+        if not gains.any():
+            return not self.mean_powers.any()
+        groups = [np.ones(gains.shape, bool)]
+        if np.count_nonzero(gains) >= _LINKS_TO_SPLIT:
+            weak, strong = np.quantile(gains[gains > 0], [0.25, 0.75])
+            groups += [gains <= weak, gains >= strong]
+        length = len(self.coefficients) // len(gains)
+        totals = np.zeros(len(groups))
         for frames, powers in self._powers():
-            total += (powers / np.maximum(self.drop_gains[frames // length, :, None], 1e-37)).sum()
-        if not (links := np.count_nonzero(self.drop_gains)):
-            return not total
-        ratio = total / (links * length * self.network.antennas)
-        return ratio > 0 and abs(_DB * math.log(ratio)) < 1 + 20 / math.sqrt(links)
+            drops = frames // length
+            shares = powers.mean(axis=2) / np.maximum(gains[drops], 1e-37)
+            totals += [shares.sum(where=group[drops]) for group in groups]
+        links = np.array([np.count_nonzero(gains[group]) for group in groups])
+        with np.errstate(divide="ignore"):
+            errors_db = _DB * np.log(totals / (links * length))
+        return bool(np.all(abs(errors_db) < 1 + 20 / np.sqrt(links)))
 
     @cached_property
     def _depths_db(self) -> NDArray[np.float64]:
