@@ -65,13 +65,34 @@ def test_a_written_table_serves_a_sweep(pnc):
         ((5, 3), "sweep --channel h.npy", (5, 1, 3)),
     ],
 )
+@pytest.mark.filterwarnings("default")
 def test_a_channel_file_sets_the_sizes(pnc, shape, line, sizes):
     np.save("h.npy", h := np.ones(shape, complex))
     savemat("h.mat", {"H": np.moveaxis(h, 0, -1)})
     status, out, err = pnc(f"{line} --scheme mmse --frames 20 --json")
-    assert (status, err) == (0, "")
+    assert status == 0 and all("is read as 20 frames" in said for said in err.splitlines())
     result = json.loads(out).get("points", [json.loads(out)])[0]
     assert (result["aps"], result["antennas"], result["terminals"]) == sizes
+
+
+@pytest.mark.filterwarnings("default")
+@pytest.mark.parametrize(
+    "name, shape, read, other",
+    [
+        ("h.mat", (200, 20, 8), "8 frames of 200 APs", "--aps 20 --terminals 8 --antennas 1"),
+        ("h.npy", (20, 8, 4), "20 frames of 8 APs", "--aps 20 --terminals 8 --antennas 1"),
+        ("h.mat", (9, 4, 2, 3), "3 frames of 9 APs", "--aps 4 --terminals 3 --antennas 2"),
+    ],
+)
+def test_an_array_that_fits_in_two_orders_is_told_of(pnc, name, shape, read, other):
+    np.save("h.npy", h := np.ones(shape, complex))
+    savemat("h.mat", {"H": h})
+    line = f"sweep --channel {name} --scheme mmse --frames 1 --snr 20 --json"
+    err = pnc(line)[2]
+    assert f"is read as {read}" in err and f"give {other}\n" in err
+    status, _, err = pnc(f"{line} {other}")
+    frames = shape[0 if name == "h.mat" else -1]
+    assert status == 0 and "is read as" not in err and f"of the {frames} channels" in err
 
 
 @pytest.mark.filterwarnings("default")

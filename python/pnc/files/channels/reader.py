@@ -87,6 +87,8 @@ def read_sizes(path: StrPath, given: dict[str, int], usual: dict[str, int]) -> d
                 return assumed
         if own is None:
             raise refusal
+        if own != assumed and (doubt := contents.doubt_of_axes(own, given)):
+            warnings.warn(f"{name} {doubt}", stacklevel=1)
     return own
 
 
@@ -151,6 +153,28 @@ class _Contents:
                 "give both --aps and --terminals"
             )
         return {"aps": rows // wanted.antennas, "terminals": terminals, "antennas": wanted.antennas}
+
+    def doubt_of_axes(self, sizes: dict[str, int], given: dict[str, int]) -> str | None:
+        """How the array was read, if it would also fit with its frames at the other end."""
+        shape = () if self._array is None else self._array.shape
+        if len(shape) not in (3, 4):
+            return None
+        rows, *middle, terminals = shape[1:] if self._matlab else shape[:-1]
+        antennas = middle[0] if middle else sizes["antennas"]
+        aps, spare = (rows, 0) if middle else divmod(rows, antennas)
+        other = {"aps": aps, "terminals": terminals, "antennas": antennas}
+        try:
+            _wanted(**other)
+        except ValueError:
+            return None
+        if spare or other == sizes or other | given != other:
+            return None
+        wanted = _wanted(**sizes)
+        return (
+            f"is read as {len(self.frames(wanted))} frames of {wanted}; if the frames of its "
+            f"{size_text(shape)} array come {'first' if self._matlab else 'last'}, give "
+            + " ".join(f"--{name} {size}" for name, size in other.items())
+        )
 
 
 def _array(data: bytes, suffix: str) -> tuple[NDArray[Any] | None, bool]:
