@@ -45,6 +45,11 @@ def test_every_spelling_gives_the_same_places(read, content):
     assert (positions.terminals.tolist(), positions.has_heights) == ([[-3, 4, 0]], False)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_room_without_heights_is_not_doubted(read):
+    assert len(read("kind,x,y\nap,0,0\nap,8,0\nterminal,4,4\n").aps) == 2
+
+
 def test_heights_are_kept(read):
     positions = read("kind,x,y,z\nap,1,2,10\nterminal,30,4,0\n")
     assert (positions.aps.tolist(), positions.has_heights) == ([[1, 2, 10]], True)
@@ -58,7 +63,7 @@ def test_heights_are_kept(read):
         ("kind,x,y,Easting\nap,0,0,4e5\nue,80,0,4e5\n", "under 'Easting'"),
         ("name,kind,x,y\na,ap,0,0\n#2,ap,9,9\nc,ue,80,0\n", "line 3 as a comment"),
         ("kind,x,y\nap,11.57,48.14\nue,11.575,48.142\n", "0.005 m wide.*degrees"),
-        ("kind,x,y\nap,0,0\nue,8,6\n", "8 m wide.*kilometres"),
+        ("kind,x,y\nap,0,0\nue,3,1\n", "3 m wide.*kilometres"),
         ("kind,x,y,z\nap,0,0,0.03\nue,2,1,0\n", "kilometres"),
         ("kind,x,y\nap,0,0\nue,8000,6000\n", "10 km from its nearest"),
     ],

@@ -106,7 +106,8 @@ def _doubt_of_units(positions: Positions) -> str | None:
     if not (len(aps) and len(terminals) and (np.abs(both) <= MAX_METRES).all()):
         return None  # the core refuses these
     width = np.ptp(both[:, :2], axis=0).max()
-    if width < max(_LEAST_WIDTH, np.ptp(both[:, 2])):
+    height = np.ptp(both[:, 2]) if positions.has_heights else 0  # not the model's own
+    if width < max(_LEAST_WIDTH, height):
         return (
             f"the whole layout is only {width:.3g} m wide; if x and y are degrees or kilometres, "
             "convert them to metres"
