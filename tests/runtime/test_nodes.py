@@ -293,6 +293,17 @@ def test_a_tone_in_the_guard_band_of_a_stream_loses_no_packet(trial):
         ap.result()
     assert cpu.result()["packets"] == 50
     assert (trial.folder / "rec/ap0.sigmf-data").stat().st_size == samples.nbytes
+    assert "core:sample_rate" not in (trial.folder / "rec/ap0.sigmf-meta").read_text()
+    assert trial.start("uplink", "--replay", "rec", "--seed", 1).result()["packets"] == 50
+
+
+def test_an_access_point_that_heard_nothing_leaves_no_recording(trial):
+    ap = trial.ap(0, "--record", "rec", "--sample-rate", 1e6)
+    ap.says("waiting for the central unit")
+    assert '"core:sample_rate": 1000000' in (trial.folder / "rec/ap0.sigmf-meta").read_text()
+    ap.process.send_signal(signal.SIGINT)
+    ap.result(130)
+    assert not list((trial.folder / "rec").iterdir())
 
 
 def test_a_wrong_cpu_key_ends_a_node_as_other_key_mistakes_do(trial):

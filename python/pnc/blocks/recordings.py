@@ -108,14 +108,14 @@ class recording_sink(Kept, gr.sync_block):
 
     So whatever ends the run, the recording can be replayed. If the disk fills up, the flowgraph
     goes on, and `failure` says so. There is an input for each of `antennas`, which by default
-    are those of the network.
+    are those of the network. A `sample_rate` of None is unknown, and is left out.
     """
 
     def __init__(
         self,
         stem: StrPath,
         settings: Settings,
-        sample_rate: float = 2e6,
+        sample_rate: float | None = 2e6,
         frequency: float | None = None,
         description: str = "",
         antennas: int | None = None,
@@ -123,19 +123,19 @@ class recording_sink(Kept, gr.sync_block):
         import sigmf  # slow to import
 
         instance("the settings", settings, Settings)
-        if not 1 <= real_number("the sample rate", sample_rate) <= 1e12:
+        if sample_rate is not None and not 1 <= real_number("the sample rate", sample_rate) <= 1e12:
             raise ValueError(f"the sample rate must be from 1 to 1e12 Hz, not {sample_rate:g}")
         if not abs(real_number("the frequency", frequency or 0)) <= 1e12:
             raise ValueError(f"the frequency must be at most 1e12 Hz, not {frequency:g}")
         if antennas is None:
             antennas = settings.network.antennas
         antennas = whole_number("the antennas", antennas, 1, MAX_ANTENNAS)
-        meta, self._path = free_paths(stem)
+        self._meta, self._path = free_paths(stem)
         gr.sync_block.__init__(self, "recording_sink", [np.complex64] * antennas, None)
         self.failure: str | None = None
         keys = {
             "core:datatype": "cf32_le",
-            "core:sample_rate": float(sample_rate),
+            **({"core:sample_rate": float(sample_rate)} if sample_rate else {}),
             "core:num_channels": antennas,
             "core:recorder": "gr-pnc",
             "core:extensions": [
@@ -146,7 +146,7 @@ class recording_sink(Kept, gr.sync_block):
         document = sigmf.SigMFFile(global_info=keys | settings._to_keys())
         document.add_capture(0, {"core:frequency": float(frequency)} if frequency else {})
         document.validate()
-        write_text(meta, document.dumps() + "\n")
+        write_text(self._meta, document.dumps() + "\n")
         with writing(self._path):
             self._file = self._path.open("xb")
 
@@ -159,6 +159,13 @@ class recording_sink(Kept, gr.sync_block):
                 self.failure = f"the recording {self._path} is cut short: {error.strerror}"
                 self.logger.error(self.failure)
         return len(input_items[0])
+
+    def _remove_if_empty(self) -> None:
+        """For the end of a run: a recording of nothing would only stand in the next one's way."""
+        with suppress(OSError):
+            if not self._path.stat().st_size:
+                self._path.unlink()
+                self._meta.unlink()
 
     def __del__(self) -> None:
         # Not in stop(), which GNU Radio also calls whenever a flowgraph is rewired.

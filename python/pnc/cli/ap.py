@@ -24,6 +24,13 @@ from ..settings.network import Network
 from . import node_options, options, output, radio_options
 
 
+class _Node(AccessPointNode):
+    def _close(self) -> None:
+        if self._recorder:  # here, as an interrupted command exits without unwinding
+            self._recorder._remove_if_empty()
+        super()._close()
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--index", type=options.count, required=True, metavar="J", help="counted from 0"
@@ -84,11 +91,15 @@ def _source(args: argparse.Namespace, network: Network, say: Say) -> Any:
 
 
 def _recorder(args: argparse.Namespace, scheme: Scheme, stem: Path, say: Say) -> recording_sink:
-    rate = radio_options.sample_rate_from(args)
+    is_known = is_radio(args.source) or args.sample_rate is not None
+    rate = radio_options.sample_rate_from(args) if is_known else None
     settings = Settings(network=scheme.network, ap=args.index, scheme=scheme.name)
     description = f"Heard through {args.source}, after the low-pass filter"
     sink = recording_sink(stem, settings, rate, args.frequency, description)
-    say(f"recording {stem}, at {8 * scheme.network.antennas * rate / 1e6:g} MB/s")
+    if rate:
+        say(f"recording {stem}, at {8 * scheme.network.antennas * rate / 1e6:g} MB/s")
+    else:
+        say(f"recording {stem}, with no sample rate in its metadata; --sample-rate gives one")
     return sink
 
 
@@ -125,9 +136,7 @@ def run(args: argparse.Namespace) -> int:
         _warn_of_slow_link(args, scheme, say)
         rate = radio_options.sample_rate_from(args) if is_radio(args.source) else args.sample_rate
         recorder = _recorder(args, scheme, stem, say) if stem else None
-        return AccessPointNode(
-            scheme, mapper, source, end, say=say, recorder=recorder, sample_rate=rate
-        )
+        return _Node(scheme, mapper, source, end, say=say, recorder=recorder, sample_rate=rate)
 
     def lines(result: Mapping[str, Any]) -> list[str]:
         return [
