@@ -152,7 +152,9 @@ def test_extreme_channels_never_deliver_wrong_data(scheme):
         coefficients=[[[1, a], [1, b]] for a, b in itertools.product(ratios, repeat=2)]
     )
     nothing = pnc.Channel(coefficients=np.zeros((2, 2)))
-    silent = [point(NETWORK, scheme, -20, 100), point(NETWORK, scheme, 200, 50, channel=nothing)]
+    with pytest.warns(UserWarning, match="mean gain is zero"):
+        unheard = point(NETWORK, scheme, 200, 50, channel=nothing)
+    silent = [point(NETWORK, scheme, -20, 100), unheard]
     singular = pnc.sweep(NETWORK, scheme, [10, 200], frames=100, channel=on_states)
     clean = point(NETWORK, scheme, 200, 100)
     assert [p.outage for p in silent] == [1, 1]

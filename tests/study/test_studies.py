@@ -25,7 +25,8 @@ def by_aps():
 
 def test_losses_and_goodput_follow_from_who_is_heard():
     channel = pnc.Channel(coefficients=[[[1, 0], [0, 0]], [[1, 0], [0, 1]]], pilots=7)
-    (point,) = pnc.sweep(NETWORK, "successive", 30, channel=channel, frames=100)
+    with pytest.warns(UserWarning, match="more than in Rayleigh"):  # a link comes and goes
+        (point,) = pnc.sweep(NETWORK, "successive", 30, channel=channel, frames=100)
     assert (point.packets_lost, point.packet_loss, point.terminal_losses) == (50, 0.25, (0, 50))
     assert point.goodput == pytest.approx(1.5 * 2 * 224 / (393 + 7))
 
