@@ -6,6 +6,7 @@ import runpy
 import subprocess
 import sys
 import traceback
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -173,3 +174,53 @@ def test_the_numpy_example_comes_near_the_papers_scheme():
     rule = f"{EXAMPLES}/rules.py:easiest_each"
     swept = [point.outage for point in pnc.sweep(NETWORK, rule, snrs, frames=2000)]
     assert outages == pytest.approx(swept, abs=0.002) and (coded < uncoded)[1:].all()
+
+
+class Pads(pnc.Halves):
+    __slots__ = ("size",)
+
+    def __init__(self, network, index=None, size=1):
+        super().__init__(network, index)
+        self.size = size
+
+    def report(self, frame):
+        return pnc.Message(payload=bytes(self.size))
+
+    def step(self, frame):
+        return {}
+
+
+def test_a_parameter_in_a_slot_reaches_the_nodes():
+    (point,) = pnc.sweep(NETWORK, Pads(NETWORK, size=3), frames=1)
+    assert point.backhaul_payload_bits == 2 * 3 * 8
+
+
+def test_an_object_that_has_not_kept_its_parameter_is_refused():
+    class AtAps(Pads):
+        def __init__(self, network, index=None, size=1):
+            super().__init__(network, index, None if index is None else size)
+
+    with pytest.raises(ValueError, match=r"give functools\.partial"):
+        pnc.sweep(NETWORK, AtAps(NETWORK, size=3), frames=1)
+
+
+def test_a_random_generator_is_no_parameter():
+    class Draws(Pads):
+        def __init__(self, network, index=None):
+            super().__init__(network, index)
+            self.random = np.random.default_rng()
+
+    assert (
+        pnc.sweep(NETWORK, Draws(NETWORK), frames=1)[0].source == pnc.Scheme(NETWORK, Draws).source
+    )
+
+
+def test_equal_schemes_are_one():
+    for make in (
+        lambda: partial(Pads, size=2),
+        lambda: Pads(NETWORK, size=2),
+        lambda: Pads(NETWORK),
+    ):
+        assert [point.scheme for point in pnc.sweep(NETWORK, [make(), make()], frames=1)] == [
+            "Pads"
+        ]

@@ -119,6 +119,18 @@ def test_a_worker_does_not_keep_a_module_that_has_been_edited(cluster, write_too
     assert outages(f"{tmp_path}/mine.py:rule", cluster) == 64
 
 
+@pytest.mark.parametrize("holder", ["settings", "Limits", "limits"])
+def test_values_set_at_run_time_reach_the_workers(cluster, write_tools, tmp_path, holder):
+    more = "class Limits:\n    LAYERS = 4\nlimits = Limits()\n"
+    more += f"def cut(*given):\n    return rule(*given)[:, :, : {holder}.LAYERS]\n"
+    tools = write_tools(4, more)
+    (tmp_path / "mine.py").write_text(f"from my_tools import cut, {holder} as h\nh.LAYERS = 4\n")
+    rules = [f"{tmp_path}/mine.py:cut", lambda *a: importlib.import_module("my_tools").cut(*a)]
+    assert outages(rules[0], cluster) < 64
+    getattr(tools, holder).LAYERS = 1
+    assert [outages(rule, cluster) for rule in rules] == [64, 64]
+
+
 def test_what_cannot_travel_is_named(cluster, write_tools):
     tools = write_tools(4, "import threading\nLOCK = threading.Lock()\n")
     with pytest.warns(UserWarning, match="import the modules of <lambda> afresh.*lock"):

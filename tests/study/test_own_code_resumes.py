@@ -114,6 +114,29 @@ def test_halves_are_checked_by_a_part_of_their_frames(out):
         sweep(made(2), frames=640, out=out)
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("steps", [[1100], [64, 1100], [50, 1100], [50, 100, 1100], [700, 1100]])
+def test_small_chunks_do_not_shorten_the_check(out, monkeypatch, steps):
+    monkeypatch.setattr("gnuradio.pnc.study.tally.chunk_frames", lambda _: 32)
+    late = pnc.phy.draw(NETWORK, 1000, 20).h[-1, 0, 0, 0]
+    old, new = (hiding(ap, where=lambda h, noise: h[:, 0, 0, 0] == late) for ap in (0, 1))
+    for frames in (*steps, 1100):
+        sweep(old, frames=frames, out=out)
+    with pytest.raises(ValueError, match="behaved otherwise"):
+        sweep(new, frames=1100, out=out)
+
+
+def test_another_hash_has_every_frame_measured_again(out):
+    last = pnc.phy.draw(NETWORK, 5000, 60).h[-1, 0, 0, 0]
+
+    def losing(gain):
+        return lambda _, h, noise: all_at(h, 0) * (h[:, :1, :1, :1] != gain)
+
+    sweep(losing(0), 60, 5000, out=out)
+    with pytest.raises(ValueError, match="behaved otherwise"):
+        sweep(losing(last), 60, 5000, out=out)
+
+
 def test_a_rule_with_a_cache_resumes_as_one_curve(out):
     cache = {}
 

@@ -5,11 +5,13 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..blocks.ofdm import as_waveform
+from ..files.results.point import Point
 from ..phy.channel import as_channel
 from ..phy.custom.code import UserCode, as_design
 from ..phy.scheme import Scheme, resolve_table
@@ -118,6 +120,26 @@ def _told_apart(designs: list[str | UserCode]) -> list[str | UserCode]:
         else each
         for each in designs
     ]
+
+
+def named_as_stored(work: list[tuple[Job, Point]], stored: list[Point]) -> list[tuple[Job, Point]]:
+    """A user's scheme keeps the name that a file has for it, with its parameters or without."""
+    known = {(point.scheme, point.source) for point in stored}
+    taken = {point.scheme for _, point in work}
+
+    def renamed(job: Job) -> Job:
+        if (code := job.own_code) and (code.name, code.source) not in known:
+            short = replace(code, name=code.name.partition("(")[0])
+            for other in (short, short.with_parameters_named()):
+                if (other.name, other.source) in known and other.name not in taken:
+                    old = job.scheme
+                    return replace(
+                        job, scheme=Scheme(old.network, other, old.table, **old._receiver)
+                    )
+        return job
+
+    jobs = {job: renamed(job) for job in dict(work)}
+    return [(jobs[job], replace(point, scheme=jobs[job].scheme.name)) for job, point in work]
 
 
 def _of(owner: Owner, chosen: Mapping[str, Any]) -> dict[str, Any]:

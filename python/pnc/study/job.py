@@ -20,7 +20,8 @@ Outcome = tuple[dict[str, Any], float]
 
 _last_used = threading.local()
 _LARGE_BLOCK = 24 << 20
-_CHECKED_BATCHES_OF_HALVES = 4
+_CHECKED_FRAMES_OF_A_RULE = 1024
+_CHECKED_FRAMES_OF_HALVES = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +35,12 @@ class Job:
     def own_code(self) -> UserCode | None:
         design = self.scheme._design
         return None if isinstance(design, str) else design
+
+    @property
+    def frames_to_check(self) -> int:
+        """A point's check grows until it covers this many."""
+        is_rule = self.own_code and self.own_code.is_rule
+        return _CHECKED_FRAMES_OF_A_RULE if is_rule else _CHECKED_FRAMES_OF_HALVES
 
     def air(self, snr_db: float) -> _native.Air:
         return self.waveform._air(self.scheme.network, self.channel, snr_db, self.seed)
@@ -84,7 +91,8 @@ def simulate(
     # Halves are slow to run again, so their check covers only a part. Their messages hold all
     # that the counts would say.
     is_partial = job.own_code is not None and not job.own_code.is_rule
-    most = _CHECKED_BATCHES_OF_HALVES * _native.batch_frames(job.scheme.network)
+    batch = _native.batch_frames(job.scheme.network)
+    most = -(-job.frames_to_check // batch) * batch
     checked = min(count, most) if is_partial else count
     with watched(first + checked, lock) as calls:
         counts = _native.simulate(job.scheme, _last_used.air, job.seed, first, count, cancelled)

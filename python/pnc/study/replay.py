@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Whether a user's code still does what it did for a stored sweep. Running it again tells."""
 
+import math
 import warnings
 from collections.abc import Callable, Sequence
-from concurrent.futures import wait
 from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import Any
@@ -16,7 +16,7 @@ from .job import Job
 from .tally import StopRule, Tally, run_tallies
 from .workers import Workers
 
-# For points that have no check. Past this, an unchanged hash has to do.
+# For points whose check is short or missing. Past this, an unchanged hash has to do.
 _MOST_SECONDS_OF_WHOLE_POINTS = 20
 
 
@@ -33,8 +33,11 @@ def _confirm(checkpoint: Checkpoint, job: Job, replay: "_Replay") -> None:
     stored = [point for point in checkpoint.points if point.scheme == name and point.frames]
     has_same_hash = all(point.source == source for point in stored)
     checked = [point for point in stored if Check.parse(point.check).frames]
-    # Formats 1 and 2 have no checks, so their points are measured again whole, quickest first.
-    whole = sorted((p for p in stored if not Check.parse(p.check).frames), key=lambda p: p.seconds)
+    # Where a check is not enough, the point is measured again whole, quickest first. Formats 1
+    # and 2 have no checks.
+    enough = job.frames_to_check if has_same_hash else math.inf
+    whole = [p for p in stored if Check.parse(p.check).frames < min(p.frames, enough)]
+    whole.sort(key=lambda point: point.seconds)
     spent = accumulate(point.seconds for point in whole)
     affordable = sum(not has_same_hash or each <= _MOST_SECONDS_OF_WHOLE_POINTS for each in spent)
     if (seconds := sum(p.seconds for p in whole[:affordable])) > _MOST_SECONDS_OF_WHOLE_POINTS:
@@ -43,12 +46,12 @@ def _confirm(checkpoint: Checkpoint, job: Job, replay: "_Replay") -> None:
             f"and compared; they took {seconds:.0f} s",
             stacklevel=4,
         )
-    checks: dict[Point, str] = {}
+    checks: dict[tuple[Any, ...], str] = {}
     doubt = ""
-    for point in [*checked, *whole[:affordable]]:
+    for point in [*checked, *(replace(p, check="") for p in whole[:affordable])]:
         again = replay.of(point)
         if _agree(point, again):
-            checks[point] = again.check
+            checks[point._key()] = again.check
         elif has_same_hash and not _agree(again, replay.of(point)):
             doubt = f"{name} decides otherwise each time that it runs, so only its hash was checked"
             break
@@ -58,7 +61,7 @@ def _confirm(checkpoint: Checkpoint, job: Job, replay: "_Replay") -> None:
                 "its code or its parameters have changed since"
             )
     if checked and not has_same_hash:
-        frames = sum(Check.parse(point.check).frames for point in checked)
+        frames = sum(point.frames for point in stored)
         doubt = (
             f"{name} or a value that it uses has changed, such as a cache, but it does the same "
             f"as before in {frames} stored frames"
@@ -68,7 +71,11 @@ def _confirm(checkpoint: Checkpoint, job: Job, replay: "_Replay") -> None:
     if doubt:
         warnings.warn(f"resuming {checkpoint.path}: {doubt}", stacklevel=4)
     checkpoint.amend(
-        lambda p: replace(p, source=source, check=checks.get(p, p.check)) if p.scheme == name else p
+        lambda p: (
+            replace(p, source=source, check=checks.get(p._key(), p.check))
+            if p.scheme == name
+            else p
+        )
     )
 
 
@@ -90,15 +97,10 @@ class _Replay:
         job = self._job_of(stored)
         (fresh,) = job.fresh_points([stored.snr_db])
         check = Check.parse(stored.check)
-        if not check.frames:
-            tally = Tally(job, fresh, StopRule(stored.frames, period=job.period()))
-            run_tallies([tally], self.workers, self.report)
-            return tally.point
-        future = self.workers.submit(job, stored.snr_db, check.first, check.frames)
-        while not wait([future], 0.5).done:
-            self.workers.slots()  # which says so if a cluster has no workers
-            self.report()
-        return fresh._plus(*self.workers.outcome(future))
+        end = check.first + check.frames if check.frames else stored.frames
+        tally = Tally(job, replace(fresh, frames=check.first), StopRule(end, period=job.period()))
+        run_tallies([tally], self.workers, self.report)
+        return tally.point
 
     def _job_of(self, stored: Point) -> Job:
         """The file may have values of a swept setting that this sweep does not ask for."""

@@ -20,6 +20,7 @@ from typing import Any, NamedTuple
 from ..phy.custom.code import forget_files
 from ..phy.custom.fingerprint import is_users
 from .job import Job
+from .module_values import Values, restore, values_of
 
 _MAX_SOURCE_BYTES = 64 << 20
 
@@ -28,6 +29,7 @@ class _Source(NamedTuple):
     path: str
     text: bytes
     is_package: bool
+    values: Values
 
 
 def _own_modules() -> dict[str, ModuleType]:
@@ -55,21 +57,31 @@ def _has_packages(folder: Path) -> bool:
 
 
 def packed_sources() -> bytes:
-    """The text of the user's modules that this program has imported."""
+    """The text and the values of the user's modules that this program has imported."""
     sources = {}
     for name, module in _own_modules().items():
         if (spec := module.__spec__) and spec.origin:
             with suppress(OSError):
                 text = Path(spec.origin).read_bytes()
-                sources[name] = _Source(spec.origin, text, hasattr(module, "__path__"))
+                is_package = hasattr(module, "__path__")
+                sources[name] = _Source(spec.origin, text, is_package, values_of(module))
     for name in list(sources):  # a folder needs no __init__.py to be a package
         while (name := name.rpartition(".")[0]) and name not in sources:
-            sources[name] = _Source(name, b"", True)
+            sources[name] = _Source(name, b"", True, {})
     if (size := sum(len(source.text) for source in sources.values())) > _MAX_SOURCE_BYTES:
         raise ValueError(
             f"your own modules have {size >> 20} MiB, and only {_MAX_SOURCE_BYTES >> 20} can "
             "travel to the workers; install the large ones as packages"
         )
+    values = [(len(v), name, key) for name, s in sources.items() for key, v in s.values.items()]
+    for length, name, key in sorted(values):
+        if (size := size + length) > _MAX_SOURCE_BYTES:
+            del sources[name].values[key]
+            warnings.warn(
+                f"{'.'.join(filter(None, (name, *key)))} is too large to travel, so the workers "
+                "will not see what this program has changed in it",
+                stacklevel=2,
+            )
     return pickle.dumps(sources)
 
 
@@ -96,8 +108,8 @@ def packed_job(job: Job) -> bytes:
             "make that in a module which they import"
         ) from error
     warnings.warn(
-        f"the workers import the modules of {job.scheme.name} afresh, and will not see what this "
-        f"program has changed in them ({cause})",
+        f"the workers import the modules of {job.scheme.name} afresh, and will not see changes "
+        f"to what cannot be pickled ({cause})",
         stacklevel=2,
     )
     return packed
@@ -126,10 +138,22 @@ def _cached_again(function: Any, parameters: dict[str, Any]) -> Any:
 
 
 class _Loader(importlib.machinery.SourceFileLoader):
-    text: bytes
+    source: _Source
 
     def get_code(self, fullname: str) -> Any:
-        return self.source_to_code(self.text, self.path)
+        return self.source_to_code(self.source.text, self.path)
+
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        restore(module, self.source.values)
+
+
+def _served() -> dict[str, ModuleType]:
+    return {
+        name: module
+        for name, module in list(sys.modules.items())
+        if isinstance(getattr(module, "__dict__", {}).get("__loader__"), _Loader)
+    }
 
 
 class _Finder(importlib.abc.MetaPathFinder):
@@ -141,9 +165,8 @@ class _Finder(importlib.abc.MetaPathFinder):
     def serve(self, sources: dict[str, _Source]) -> None:
         if self not in sys.meta_path:
             sys.meta_path.insert(0, self)
-        for name, module in list(sys.modules.items()):
-            if isinstance(getattr(module, "__dict__", {}).get("__loader__"), _Loader):
-                del sys.modules[name]  # an earlier job's, which keeps what it has imported
+        for name in _served():
+            del sys.modules[name]  # an earlier job's, which keeps what it has imported
         forget_files()
         # A worker may be a thread of the user's own program, whose modules are left to it.
         self._sources = {name: each for name, each in sources.items() if name not in sys.modules}
@@ -154,7 +177,7 @@ class _Finder(importlib.abc.MetaPathFinder):
         # The worker's copy of a package may have data or compiled modules beside it.
         own = importlib.machinery.PathFinder.find_spec(name, path)
         loader = _Loader(name, (own and own.origin) or source.path)
-        loader.text = source.text
+        loader.source = source
         folders = list((own and own.submodule_search_locations) or ())
         spec = importlib.util.spec_from_file_location(name, loader.path, loader=loader)
         assert spec
@@ -173,8 +196,12 @@ def _serve(sources: bytes) -> None:
 
 @lru_cache(maxsize=4)
 def _unpacked(job: bytes, sources: bytes) -> Job:
+    earlier = _served()
     # Dask runs whatever its clients send, with or without this.
     unpacked: Job = pickle.loads(job)
+    for name, module in _served().items():
+        if name not in earlier:  # a file may have set another's values as it ran
+            restore(module, vars(module)["__loader__"].source.values)
     return unpacked
 
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Counts one point in fixed chunks, taken in order, so that no worker count changes it."""
 
+import hashlib
 import math
 import time
 from collections.abc import Callable
@@ -8,7 +9,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass, replace
 
 from .. import _native
-from ..files.results.point import Point
+from ..files.results.point import Check, Point
 from ..settings.network import Network
 from .job import Job, Outcome
 from .workers import Workers
@@ -54,6 +55,11 @@ class Tally:
         self._chunk = chunk_frames(point.network)
         self._issued = point.frames
         self._early: dict[int, Outcome] = {}
+        # A replay cuts whole chunks, so a check that ends within one cannot grow.
+        check = Check.parse(point.check)
+        is_last = check.first + check.frames == point.frames
+        can_grow = is_last and self._end_of_chunk(point.frames - 1) == point.frames
+        self._check = check if can_grow else Check()
 
     def share_done(self) -> float:
         point, rule = self.point, self._rule
@@ -79,15 +85,31 @@ class Tally:
         return short and point.seconds * growth < rule.seconds
 
     def next_chunk(self) -> tuple[int, int]:
-        first, period = self._issued, self._rule.period
-        sizes = (self._chunk, period) if period > self._chunk else (self._chunk // period * period,)
-        self._issued = min(self._rule.frames, *((first // size + 1) * size for size in sizes))
+        first = self._issued
+        self._issued = min(self._rule.frames, self._end_of_chunk(first))
         return first, self._issued - first
+
+    def _end_of_chunk(self, frame: int) -> int:
+        period = self._rule.period
+        sizes = (self._chunk, period) if period > self._chunk else (self._chunk // period * period,)
+        return min((frame // size + 1) * size for size in sizes)
+
+    def _extend_check(self, more: Check) -> None:
+        check = self._check
+        if not check.frames:
+            self._check = more
+        elif check.frames < self.job.frames_to_check:
+            digest = hashlib.sha256((check.digest + more.digest).encode()).hexdigest()[:12]
+            self._check = Check(check.first, check.frames + more.frames, digest)
 
     def add(self, first: int, outcome: Outcome) -> None:
         self._early[first] = outcome
         while not self.point.complete and self.point.frames in self._early:
-            point = self.point._plus(*self._early.pop(self.point.frames))
+            counts, seconds = self._early.pop(self.point.frames)
+            if "check" in counts:
+                self._extend_check(Check.parse(counts["check"]))
+                counts = counts | {"check": str(self._check)}
+            point = self.point._plus(counts, seconds)
             self.point = replace(point, complete=self._rule.is_met(point))
 
 

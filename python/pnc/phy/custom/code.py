@@ -12,7 +12,7 @@ import traceback
 import types
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from importlib.util import decode_source
 from pathlib import Path
 from typing import Any
@@ -23,7 +23,7 @@ from ...settings.checks import brief
 from ...settings.values import nearest
 from .fingerprint import fingerprint
 from .halves import Halves
-from .parameters import bare, maker_of, parameters_text
+from .parameters import are_alike, bare, maker_of, parameters_text
 
 _FILE_AND_NAME = re.compile(r"(?P<file>.+\.py)(?::(?P<name>.*))?", re.DOTALL)
 _MAX_FILE_BYTES = 16 << 20
@@ -39,8 +39,6 @@ class UserCode:
     """A rule, or what makes a node's Halves from the network and the node's index."""
     file: tuple[str, str, str] | None = None
     """Its path, its text and the name in it, so that it can run where the file is not."""
-    given: Any = field(default=None, compare=False)
-    """The user's own object, which tells two schemes apart where their hashes do not."""
 
     @property
     def is_rule(self) -> bool:
@@ -54,14 +52,13 @@ class UserCode:
         return replace(self, name=_printable(self.name + parameters_text(self.code)))
 
     def is_same(self, other: Any) -> bool:
-        # A method is a new object each time that it is looked up.
-        is_method = isinstance(self.given, types.MethodType)
-        return bool(self.given == other.given if is_method else self.given is other.given)
+        """Two schemes may differ although their hashes do not."""
+        return are_alike(self.code, other.code)
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self.file:
             return _run_again, (self.name, self.source, self.file)
-        return UserCode, (self.name, self.source, self.code, None, self.code)
+        return UserCode, (self.name, self.source, self.code)
 
 
 def as_design(given: Any) -> str | UserCode:
@@ -104,7 +101,7 @@ def _from_object(given: Any, name: str | None = None) -> UserCode:
         raise ValueError(f"{name} is the name of a scheme that is built in; give yours another")
     attributes = getattr(code, "attributes", None) if isinstance(given, Halves) else None
     source = fingerprint([code, attributes] if attributes else code)
-    return UserCode(_printable(name), source, code, given=given)
+    return UserCode(_printable(name), source, code)
 
 
 def _callable(given: Any) -> Any:
@@ -146,7 +143,7 @@ def _from_file(path: str, name: str | None) -> UserCode:
 
 
 def _run_again(name: str, source: str, file: tuple[str, str, str]) -> UserCode:
-    return UserCode(name, source, _callable(given := _named_in(*file)), file, given)
+    return UserCode(name, source, _callable(_named_in(*file)), file)
 
 
 def _named_in(path: str, text: str, name: str) -> Any:

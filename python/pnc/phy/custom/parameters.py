@@ -2,6 +2,7 @@
 """The parameters of a user's scheme, which come in a functools.partial or in a Halves object."""
 
 import dataclasses
+import inspect
 import numbers
 import pickle
 from functools import partial
@@ -46,11 +47,22 @@ def maker_of(model: Halves) -> Any:
             and each.name not in _OF_A_NODE
             and (value := getattr(model, each.name)) is not each.default
         }
-        twin = kind(model.network, model.index, **fields)
+        twin, second = (kind(model.network, model.index, **fields) for _ in range(2))
     except (TypeError, AttributeError) as error:
         raise _cannot_remake(kind, str(error)) from error
-    attributes = {k: v for k, v in vars(model).items() if _differ(v, getattr(twin, k, _ABSENT))}
-    attributes.pop("__name__", None)
+    state = _state(model)
+    for name, parameter in list(inspect.signature(kind).parameters.items())[2:]:
+        is_optional = parameter.default is not parameter.empty
+        is_field = name in {each.name for each in dataclasses.fields(model) if each.init}
+        # What the constructor made of an argument can be copied only if all nodes make the same.
+        if is_optional and not is_field and _differ(state.get(name, _ABSENT), parameter.default):
+            for index in (None, *range(model.network.aps)):
+                if varying := _differences(twin, kind(model.network, index, **fields)):
+                    raise _cannot_remake(kind, f"its {min(varying)} differs from node to node")
+            break
+    # What comes out otherwise each time, such as a random generator, is no parameter.
+    names = _differences(model, twin) - _differences(twin, second)
+    attributes = {name: value for name, value in state.items() if name in names}
     if not attributes:
         return partial(kind, **fields) if fields else kind
     maker = _WithAttributes(kind, **fields)
@@ -72,6 +84,42 @@ class _WithAttributes(partial[Halves]):
                 raise _cannot_remake(self.func, f"its {name} differs from node to node")
             setattr(half, name, value)
         return half
+
+
+def are_alike(one: Any, other: Any) -> bool:
+    """Whether two are the same code with equal parameters. In doubt, they are not."""
+    if isinstance(one, partial) and isinstance(other, partial):
+        ours, theirs = (
+            dict(enumerate(p.args)) | p.keywords | getattr(p, "attributes", {})
+            for p in (one, other)
+        )
+        return (
+            are_alike(one.func, other.func)
+            and ours.keys() == theirs.keys()
+            and all(_are_equal(ours[key], theirs[key]) for key in ours)
+        )
+    # A method is a new object each time that it is looked up.
+    return bool(one == other if inspect.ismethod(one) else one is other)
+
+
+def _are_equal(one: Any, other: Any) -> bool:
+    try:
+        return are_alike(one, other) or pickle.dumps(one) == pickle.dumps(other)
+    except (pickle.PicklingError, TypeError, AttributeError):
+        return False
+
+
+def _state(half: Halves) -> dict[str, Any]:
+    """Its attributes, with those in slots."""
+    members = (item for kind in type(half).__mro__ for item in vars(kind).items())
+    slots = [name for name, member in members if inspect.ismemberdescriptor(member)]
+    state = vars(half) | {name: getattr(half, name) for name in slots if hasattr(half, name)}
+    return {name: v for name, v in state.items() if name not in (*_OF_A_NODE, "__name__")}
+
+
+def _differences(one: Halves, other: Halves) -> set[str]:
+    ours, theirs = _state(one), _state(other)
+    return {n for n in ours | theirs if _differ(ours.get(n, _ABSENT), theirs.get(n, _ABSENT))}
 
 
 def _differ(one: Any, other: Any) -> bool:
