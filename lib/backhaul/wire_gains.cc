@@ -22,7 +22,7 @@ constexpr Index tones = ofdm::data_tones;
 // A longer frame is cut into stretches, which keeps the time linear in its length.
 constexpr Index most_blocks = 128;
 constexpr double turn_unit = std::numbers::pi / 32768;
-constexpr int least_exponent = -126;
+constexpr int finest_exponent = -126;
 
 /// Column n holds the orthonormal polynomial of degree n at these points, by Gram-Schmidt.
 MatrixXd polynomials_at(const VectorXd& points)
@@ -157,7 +157,7 @@ int round_coarsely(MatrixXcd& coefficients, double allowed)
             .array();
     int exponent = std::ilogb(std::max(parts.abs().maxCoeff(), 1e-37));
     parts *= std::ldexp(1.0, -exponent);
-    while (exponent > least_exponent &&
+    while (exponent > finest_exponent &&
            (parts - parts.round()).square().sum() > std::ldexp(allowed, -2 * exponent)) {
         parts *= 2;
         --exponent;

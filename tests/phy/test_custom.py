@@ -195,13 +195,17 @@ def test_a_parameter_in_a_slot_reaches_the_nodes():
     assert point.backhaul_payload_bits == 2 * 3 * 8
 
 
-def test_an_object_that_has_not_kept_its_parameter_is_refused():
+def test_a_parameter_that_the_object_has_not_kept_reaches_the_nodes():
     class AtAps(Pads):
         def __init__(self, network, index=None, size=1):
             super().__init__(network, index, None if index is None else size)
 
-    with pytest.raises(ValueError, match=r"give functools\.partial"):
-        pnc.sweep(NETWORK, AtAps(NETWORK, size=3), frames=1)
+    for given, size in (
+        (AtAps(NETWORK, size=3), 3),
+        (AtAps(NETWORK, None, 2), 2),
+        (AtAps(NETWORK), 1),
+    ):
+        assert pnc.sweep(NETWORK, given, frames=1)[0].backhaul_payload_bits == 2 * size * 8
 
 
 def test_a_random_generator_is_no_parameter():

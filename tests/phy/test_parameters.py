@@ -151,3 +151,11 @@ def test_a_rule_may_run_a_sweep_of_another():
         return pnc.sweep(NETWORK, rule, frames=32)[0].outages
 
     assert sweep(outer) == sweep(partial(layers_at, ap=1))
+
+
+def test_a_scheme_keeps_the_name_that_its_file_has_for_it(tmp_path):
+    first, second = (partial(layers_at, ap=ap) for ap in (0, 1))
+    for rules in (first, [first, second], second, first):
+        pnc.sweep(NETWORK, rules, frames=32, out=tmp_path / "r.csv")
+    names = [point.scheme for point in pnc.Curves.load(tmp_path / "r.csv")]
+    assert names == ["layers_at", "layers_at(ap=1)"]

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import pnc
+from matplotlib.text import Text
 
 STORED = Path(__file__).parents[1] / "data" / "release-0.2" / "sweep-moving.csv"
 OPTIONS = {"waveform": "ofdm", "fading": "tdl-c", "doppler_hz": 200, "jobs": 1}
@@ -35,3 +36,16 @@ def test_a_users_scheme_has_no_edition_of_ours_whatever_its_name():
         return np.zeros((len(h), 2, 1, 4), np.uint8)
 
     assert pnc.sweep(pnc.Network(), adaptive_rule, frames=1, **OPTIONS)[0].edition == 1
+
+
+def test_a_plot_names_only_the_editions_that_are_out_of_date():
+    old = [point for point in pnc.Curves.load(STORED) if point.scheme == "mmse-iq6"]
+    new = pnc.sweep(pnc.Network(), SCHEMES, [20, 25], frames=4, **OPTIONS)
+
+    def legend(points):
+        return [text.get_text() for text in pnc.Curves(points).plot().findobj(Text)]
+
+    assert not any("edition" in text for text in legend(new))
+    named = [text for text in legend([*new, *old]) if "edition" in text]
+    assert len(named) == 1
+    assert named[0].startswith("mmse-iq6, edition 1")

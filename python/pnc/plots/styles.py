@@ -66,9 +66,7 @@ def labels(panel: list[Curve], against: str) -> list[str]:
         names = [
             n for n in names if n in radios or n not in BY_NAME or BY_NAME[n].owner != "radios"
         ]
-    editions = len({point.edition for point in firsts}) > 1 and not {"k_factor", "delay_spread"} & {
-        *names
-    }
+    is_mixed = len({point._old_edition for point in firsts}) > 1
     texts = []
     for point in firsts:
         parts = [point.scheme, *(_told_apart(name, point.settings[name]) for name in names)]
@@ -78,7 +76,9 @@ def labels(panel: list[Curve], against: str) -> list[str]:
             parts.append(point.table.rpartition(" ")[0])
         if len({other.source for other in rivals}) > 1:
             parts.append(point.source)
-        texts.append(literal(", ".join(parts + [f"edition {point.edition}"] * editions)))
+        if is_mixed and point._old_edition is not None:
+            parts.append(f"edition {point.edition}")
+        texts.append(literal(", ".join(parts)))
     return texts
 
 

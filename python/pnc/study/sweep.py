@@ -17,7 +17,7 @@ from ..phy.table import Table
 from ..settings.checks import MAX_FRAMES, brief, check_snr, real_number, whole_number
 from .cluster import cluster_workers
 from .curves import Curves
-from .grid import axes_of, is_many, jobs_of, listed
+from .grid import axes_of, is_many, jobs_of, listed, named_as_stored
 from .job import Job
 from .progress import progress_shown
 from .replay import confirm_own_code
@@ -86,6 +86,9 @@ def sweep(
             local_workers(curves, jobs) if scheduler is None else cluster_workers(scheduler)
         )
         checkpoint = None if out is None else stack.enter_context(open_checkpoint(out))
+        if checkpoint:
+            work = named_as_stored(work, checkpoint.points)
+            curves = [job for job, _ in work]
         points = [point for _, point in work]
         rules = [_for_trace(rule, job.period(), frames is None) for job, _ in work]
         if checkpoint:

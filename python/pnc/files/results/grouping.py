@@ -26,9 +26,8 @@ def split(points: Iterable[Point], against: str) -> list[Curve]:
     follows = ("table",) if against in ("qam", "terminals") else ()
     curves: dict[object, dict[Any, Point]] = {}
     for p in points:
-        edition = p.edition if against not in ("k_factor", "delay_spread") else 0
         curve, place = (
-            curves.setdefault((p._key(against, *follows), edition), {}),
+            curves.setdefault((p._key(against, *follows), p._old_edition), {}),
             p.settings[against],
         )
         ours, theirs = Check.parse(p.check), Check.parse(curve.get(place, p).check)

@@ -159,6 +159,11 @@ class Point:
     def backhaul_total(self) -> float:
         return self.backhaul_total_bits / self.user_bits if self.user_bits else math.nan
 
+    @property
+    def _old_edition(self) -> int | None:
+        """Its edition, if this release would give other counts."""
+        return None if self.edition == edition_of(self) else self.edition
+
     def _loss_interval(self) -> tuple[float, float]:
         if not (frames := self.packet_frames):
             return math.nan, math.nan

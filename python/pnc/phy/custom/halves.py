@@ -121,6 +121,12 @@ class Halves:
     index: int | None = field(default=None)
     """Of the access point; None at the central unit."""
 
+    def __new__(cls, *arguments: Any, **keywords: Any) -> "Halves":
+        # If an object is given as the scheme, each node makes its own with the same arguments.
+        half = super().__new__(cls)
+        vars(half)["_made_with"] = arguments, keywords
+        return half
+
     def report(self, frame: ApFrame) -> Message | None:
         """At an access point: what to say of a new frame."""
         raise NotImplementedError(f"{type(self).__name__} needs a method report(self, frame)")

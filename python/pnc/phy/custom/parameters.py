@@ -40,7 +40,7 @@ def maker_of(model: Halves) -> Any:
     """
     kind = type(model)
     try:
-        fields = {
+        fields = _other_arguments(model) | {
             each.name: value
             for each in dataclasses.fields(model)
             if each.init
@@ -51,15 +51,6 @@ def maker_of(model: Halves) -> Any:
     except (TypeError, AttributeError) as error:
         raise _cannot_remake(kind, str(error)) from error
     state = _state(model)
-    for name, parameter in list(inspect.signature(kind).parameters.items())[2:]:
-        is_optional = parameter.default is not parameter.empty
-        is_field = name in {each.name for each in dataclasses.fields(model) if each.init}
-        # What the constructor made of an argument can be copied only if all nodes make the same.
-        if is_optional and not is_field and _differ(state.get(name, _ABSENT), parameter.default):
-            for index in (None, *range(model.network.aps)):
-                if varying := _differences(twin, kind(model.network, index, **fields)):
-                    raise _cannot_remake(kind, f"its {min(varying)} differs from node to node")
-            break
     # What comes out otherwise each time, such as a random generator, is no parameter.
     names = _differences(model, twin) - _differences(twin, second)
     attributes = {name: value for name, value in state.items() if name in names}
@@ -68,6 +59,15 @@ def maker_of(model: Halves) -> Any:
     maker = _WithAttributes(kind, **fields)
     maker.attributes, maker.twin = attributes, twin
     return maker
+
+
+def _other_arguments(model: Halves) -> dict[str, Any]:
+    """What its constructor was given, less the network, the index and a dataclass's fields."""
+    arguments, keywords = vars(model)["_made_with"]
+    names = list(inspect.signature(type(model).__init__).parameters)[1:]
+    given = dict(zip(names, arguments, strict=False)) | keywords
+    known = {*names[:2], *(each.name for each in dataclasses.fields(model) if each.init)}
+    return {name: value for name, value in given.items() if name not in known}
 
 
 class _WithAttributes(partial[Halves]):
@@ -114,7 +114,9 @@ def _state(half: Halves) -> dict[str, Any]:
     members = (item for kind in type(half).__mro__ for item in vars(kind).items())
     slots = [name for name, member in members if inspect.ismemberdescriptor(member)]
     state = vars(half) | {name: getattr(half, name) for name in slots if hasattr(half, name)}
-    return {name: v for name, v in state.items() if name not in (*_OF_A_NODE, "__name__")}
+    return {
+        name: v for name, v in state.items() if name not in (*_OF_A_NODE, "__name__", "_made_with")
+    }
 
 
 def _differences(one: Halves, other: Halves) -> set[str]:
