@@ -82,7 +82,7 @@ def test_parameters_of_halves_reach_every_node(scheme):
     assert [*bytes_a_frame(scheme).values(), *bytes_a_frame(travelled).values()] == [6, 6]
 
 
-def test_an_object_whose_parameters_cannot_be_passed_on_is_refused():
+def test_each_node_is_made_with_the_objects_arguments():
     class Needy(Sends):
         def __init__(self, network, index, size):
             super().__init__(network, index)
@@ -94,8 +94,11 @@ def test_an_object_whose_parameters_cannot_be_passed_on_is_refused():
             self.size = size + (index or 0)
 
     for model in (Needy(NETWORK, None, 3), Tangled(NETWORK, size=3)):
-        with pytest.raises(ValueError, match=r"give functools\.partial"):
-            bytes_a_frame(model)
+        assert bytes_a_frame(model) == bytes_a_frame(partial(type(model), size=3))
+    changed = Tangled(NETWORK)
+    changed.size = 3
+    with pytest.raises(ValueError, match=r"give functools\.partial"):
+        bytes_a_frame(changed)
 
 
 def test_nodes_tell_objects_apart_by_their_parameters():

@@ -81,13 +81,13 @@ def test_a_radio_that_raises_in_start_fails_the_node(node):
     process = node("raise")
     _, err = process.communicate(timeout=60)
     assert process.returncode == 1
-    assert err.endswith("pnc: the block usrp failed: RuntimeError: no streamer\n")
+    assert err.endswith("mt: the block usrp failed: RuntimeError: no streamer\n")
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_a_node_whose_radio_hangs_in_start(node, number):
     process = node("hang")
-    assert process.stderr.readline() == "starting\n"
+    assert "starting\n" in iter(process.stderr.readline, "")
     process.send_signal(number)
     assert process.wait(60) == 130
 

@@ -113,7 +113,7 @@ SETTINGS = (
             "largest Doppler shift of the tapped delay line, whose taps then change within a burst",
             (0, 1e6), metavar="F", words="the Doppler shift in Hz"),
     Setting("drop_gains", "channel", "file", None, "Drop gains",
-            "for pilots on your own channel of several drops: each link's mean of |h|^2, a matrix "
+            "for pilots on your own channel of several drops: each link's mean power, a matrix "
             "for each drop", metavar="FILE"),
 
     Setting("clock_ppm", "radios", "number", 0.0, "Clock offset (ppm)",
