@@ -1,4 +1,5 @@
-# OFDM has training of its own, so this block is @without pilots@.
+# OFDM has its own training and paths, so this block is
+# @without pilots coherence angular_spread power_control@.
 id: pnc_ofdm_channel
 label: PNC OFDM Channel
 category: '[PNC]/Channel'

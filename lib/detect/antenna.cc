@@ -21,6 +21,10 @@ bool channel_state::is_valid(const network& net) const
     if (gains.empty() || gains.size() % terminals != 0 || tones(net) > net.symbols()) {
         return false;
     }
+    if (span != 1 && (span == 0 || span >= net.symbols() || !drift.empty() ||
+                      tones(net) != (net.symbols() + span - 1) / span)) {
+        return false;
+    }
     const std::size_t blocks = (net.symbols() + tones(net) - 1) / tones(net);
     return (drift.empty() || drift.size() == blocks * terminals) && noise >= 0 && noise < 1e30F &&
            std::all_of(gains.begin(), gains.end(), is_moderate) &&

@@ -5,6 +5,8 @@
 #include "kernels/buffers.h"
 #include <gnuradio/pnc/network.h>
 
+#include <algorithm>
+
 namespace gr::pnc {
 
 constexpr float max_noise = 9e29F;
@@ -12,10 +14,12 @@ constexpr float max_noise = 9e29F;
 /// One antenna's channel over a frame. Terminal l's gain at symbol t is
 /// gains[t % tones][l] * drift[t / tones][l], as on OFDM subcarriers.
 /// One tone and no drift is the constant channel; as many tones as symbols is any channel.
+/// With block fading, each row of gains holds for `span` symbols instead: gains[t / span][l].
 struct channel_state {
     float noise = 0; ///< complex noise variance
     std::vector<sample> gains;
     std::vector<sample> drift; ///< empty stands for ones
+    std::size_t span = 1;
 
     std::size_t tones(const network& net) const { return gains.size() / net.terminals(); }
     bool is_constant(const network& net) const { return tones(net) == 1 && drift.empty(); }
@@ -25,8 +29,19 @@ struct channel_state {
         if (gains.size() == terminals && drift.empty()) {
             return gains[terminal];
         }
-        const sample fixed = gains[symbol % tones(net) * terminals + terminal];
+        const sample fixed = gains[symbol / span % tones(net) * terminals + terminal];
         return drift.empty() ? fixed : fixed * drift[symbol / tones(net) * terminals + terminal];
+    }
+    /// Whether both are constant, or both have blocks of the same span.
+    bool has_blocks_like(const network& net, const channel_state& other) const
+    {
+        return span > 1 ? span == other.span : is_constant(net) && other.is_constant(net);
+    }
+    /// Of a channel that is constant or has blocks.
+    symbol_range symbols_of(const network& net, std::size_t block) const
+    {
+        return span > 1 ? symbol_range{ block * span, std::min(net.symbols(), (block + 1) * span) }
+                        : symbol_range{ 0, padded(net.symbols()) };
     }
     /// Whether the sizes fit the network and every number is finite.
     bool is_valid(const network& net) const;

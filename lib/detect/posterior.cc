@@ -105,6 +105,11 @@ double posterior::hear(std::span<const value> row, double weight)
     return subtract_outer(1 / (1 / weight + preview(row, {})));
 }
 
+void posterior::project_out(std::span<const value> row)
+{
+    subtract_outer(1 / std::max(preview(row, {}), 1e-30));
+}
+
 double posterior::fix(std::size_t k)
 {
     std::copy_n(&d_covariance[k * d_size], d_size, d_column.begin());

@@ -25,6 +25,8 @@ public:
     double hear(std::span<const value> row, double weight = 1);
     /// The terminal's symbols have become known.
     double fix(std::size_t k);
+    /// An antenna without noise: C becomes C - C r^H r C / (r C r^H), so that r C is zero.
+    void project_out(std::span<const value> row);
 
     std::size_t terminals() const { return d_size; }
     double variance(std::size_t k) const { return d_covariance[k * d_size + k].real(); }

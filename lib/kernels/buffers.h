@@ -19,6 +19,12 @@ constexpr std::size_t padded(std::size_t count) { return (count + 31) / 32 * 32;
 /// Bytes of a row of packed bits, first bit lowest, with room to read past the end.
 constexpr std::size_t packed_bytes(std::size_t bits) { return padded(bits) / 8 + 8; }
 
+/// A part of a padded row.
+struct symbol_range {
+    std::size_t begin;
+    std::size_t end;
+};
+
 /// Aligned working memory that a caller keeps between calls to a kernel.
 class scratch
 {

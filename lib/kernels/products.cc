@@ -5,6 +5,7 @@
 #include "algebra/require.h"
 
 #include <algorithm>
+#include <vector>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/products.cc"
@@ -117,6 +118,38 @@ void add_products(std::span<const sample> weights,
     require(length == padded(length) && weights.size() >= in.size() * out.size(),
             "sample rows must be padded, with a weight for each pair");
     HWY_DYNAMIC_DISPATCH(multiply_add)(weights.data(), in, out, length);
+}
+
+void add_products(std::span<const sample> weights,
+                  std::span<const sample* const> in,
+                  std::span<sample* const> out,
+                  symbol_range part)
+{
+    // It works on the whole vectors around the part, and then puts their edges back.
+    const std::size_t first = part.begin / padded(1) * padded(1);
+    const std::size_t end = padded(part.end);
+    thread_local std::vector<const sample*> from;
+    thread_local std::vector<sample*> to;
+    thread_local std::vector<sample> edges;
+    from.clear();
+    to.clear();
+    edges.clear();
+    for (const sample* row : in) {
+        from.push_back(row + first);
+    }
+    for (sample* row : out) {
+        to.push_back(row + first);
+        edges.insert(edges.end(), row + first, row + part.begin);
+        edges.insert(edges.end(), row + part.end, row + end);
+    }
+    add_products(weights, from, to, end - first);
+    const sample* kept = edges.data();
+    for (sample* row : out) {
+        std::copy_n(kept, part.begin - first, row + first);
+        kept += part.begin - first;
+        std::copy_n(kept, end - part.end, row + part.end);
+        kept += end - part.end;
+    }
 }
 
 } // namespace gr::pnc

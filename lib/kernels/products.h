@@ -13,5 +13,10 @@ void add_products(std::span<const sample> weights,
                   std::span<const sample* const> in,
                   std::span<sample* const> out,
                   std::size_t length);
+/// The same on a part of the rows, which need not start or end with a whole vector.
+void add_products(std::span<const sample> weights,
+                  std::span<const sample* const> in,
+                  std::span<sample* const> out,
+                  symbol_range part);
 
 } // namespace gr::pnc

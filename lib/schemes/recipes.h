@@ -2,6 +2,7 @@
 #pragma once
 
 #include "detect/frame_decoder.h"
+#include "schemes/help/tuning.h"
 #include "schemes/quantiser.h"
 
 namespace gr::pnc {
@@ -29,6 +30,7 @@ struct help_policy {
     decoding at_cpu;
     unsigned least_bits; ///< of each I and Q
     unsigned most_bits;
+    help_tuning tuning{};
 };
 scheme_recipe ask_for_help(help_policy policy);
 

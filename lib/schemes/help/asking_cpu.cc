@@ -15,14 +15,6 @@ namespace {
 
 // Each is a round trip, and the later ones gain little.
 constexpr int most_rounds_of_help = 12;
-// The first round aims at this share of the SINR that is needed: the planner takes other
-// terminals for Gaussian, which understates what the decoder gets, most of all when all are
-// missing.
-constexpr double first_target = 0.75;
-constexpr double first_target_of_all = 0.58;
-// Known words are cheap to send, so they go out on a fair chance, at this many times the safe
-// bound.
-constexpr double fair_chance = 1.8;
 
 /// A beam as far as it has crossed.
 struct received_beam {
@@ -49,10 +41,11 @@ public:
         : d_net(settings.net()),
           d_policy(policy),
           d_decoder(settings, policy.at_cpu),
-          d_gaussian(d_net, policy.least_bits, policy.most_bits)
+          d_gaussian(d_net, policy.least_bits, policy.most_bits, policy.tuning)
     {
         if (is_one_window(settings)) {
-            d_exact.emplace(d_net, policy.at_cpu.choice, policy.least_bits, policy.most_bits);
+            d_exact.emplace(d_net, policy.at_cpu.choice, policy.least_bits, policy.most_bits,
+                            policy.tuning);
         }
     }
 
@@ -154,8 +147,9 @@ private:
             state.surveyed = missing;
             state.has_all_offers =
                 d_exact && d_net.all_antennas() <= int(exact_planner::most_offers);
-            state.targets.fill(needed_sinr(d_net) *
-                               (d_policy.at_aps ? first_target : first_target_of_all));
+            state.targets.fill(needed_sinr(d_net) * (d_policy.at_aps
+                                                         ? d_policy.tuning.first_target
+                                                         : d_policy.tuning.first_target_of_all));
             survey(frame, missing, state.has_all_offers ? survey_depth::all : survey_depth::strong);
         } else if (!fetches && missing != 0) {
             ask_for_help(frame, frame.notes.get<search>(), available, missing);
@@ -198,7 +192,7 @@ private:
             }
         }
         if (d_exact && state.has_all_offers && d_open.size() <= exact_planner::most_offers) {
-            d_exact->pose(d_open, frame.known);
+            d_exact->set_offers(d_open, frame.known);
             if (!d_policy.at_aps || !send_known(frame)) {
                 request_beams(frame, d_exact->plan());
             }
@@ -208,8 +202,8 @@ private:
         if (left == 0) {
             return;
         }
-        d_gaussian.pose(d_open, left, available);
-        d_gaussian.raise(state.targets);
+        d_gaussian.set_offers(d_open, left, available);
+        d_gaussian.raise_failed_targets(state.targets);
         if (!state.has_all_offers && left == missing && !d_gaussian.can_reach(state.targets)) {
             state.has_all_offers = true;
             survey(frame, state.surveyed, survey_depth::rest);
@@ -221,7 +215,7 @@ private:
     /// To the access point that is likeliest to decode more with it.
     bool send_known(cpu_frame& frame)
     {
-        std::pair best(needed_bound(d_net) * fair_chance, frame.aps.size());
+        std::pair best(needed_bound(d_net) * d_policy.tuning.fair_chance, frame.aps.size());
         for (std::size_t ap = 0; ap < frame.aps.size(); ++ap) {
             if (frame.aps[ap].present && frame.aps[ap].holds.rank() < frame.known.rank()) {
                 best = std::min(best, { d_exact->bound_at(ap), ap });

@@ -11,12 +11,7 @@ namespace {
 
 constexpr unsigned unquantised = 32;
 constexpr double no_chance = 1e9;
-// Of the hopeless bound. Beyond it, the bits would nearly always be sent in vain.
-constexpr double hopeful_share = 0.9;
-// A first try asks for less than is safe, since a beam can be refined at no loss.
-constexpr double daring = 1.5;
-// After a failure the bound must fall by this factor, unless it is then near the best possible.
-constexpr double least_progress = 0.8;
+// A bound this near the best possible is good enough.
 constexpr double near_best = 1.02;
 
 int whole_terminals(const network& net, const equation_span& known)
@@ -37,16 +32,18 @@ int whole_terminals(const network& net, const equation_span& known)
 exact_planner::exact_planner(const network& net,
                              equation_choice choice,
                              unsigned least_bits,
-                             unsigned most_bits)
+                             unsigned most_bits,
+                             const help_tuning& tuning)
     : d_net(net),
       d_choice(choice),
       d_least_bits(least_bits),
       d_most_bits(most_bits),
+      d_tuning(tuning),
       d_spectrum(net)
 {
 }
 
-void exact_planner::pose(std::span<const beam_offer> offers, const layer_span& known)
+void exact_planner::set_offers(std::span<const beam_offer> offers, const layer_span& known)
 {
     d_offers = offers;
     d_known = {};
@@ -117,7 +114,7 @@ exact_planner::outlook exact_planner::best_outlook()
     outlook reached;
     for (int whole = whole_terminals(d_net, known); known.rank() < d_net.layers();) {
         const auto [bound, g] = easiest(known);
-        if (bound > hopeful_share * hopeless_bound(d_net)) {
+        if (bound > d_tuning.hopeful_share * hopeless_bound(d_net)) {
             break;
         }
         known.insert(g);
@@ -138,8 +135,9 @@ std::vector<unsigned> exact_planner::plan()
         return bits;
     }
     double now = worst_bound(bits, steps);
-    const double usual = needed_bound(d_net) * daring;
-    const double target = std::max(std::min(usual, least_progress * now), near_best * best);
+    const double usual = needed_bound(d_net) * d_tuning.first_bound;
+    const double target =
+        std::max(std::min(usual, d_tuning.least_progress * now), near_best * best);
     const auto worth = [target](double bound) { return -std::log(std::max(bound, target)); };
     while (now > target) {
         double best_ratio = 1e-3;

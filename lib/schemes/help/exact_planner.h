@@ -3,6 +3,7 @@
 
 #include "detect/successive_decoder.h"
 #include "schemes/help/offers.h"
+#include "schemes/help/tuning.h"
 
 namespace gr::pnc {
 
@@ -17,10 +18,11 @@ public:
     exact_planner(const network& net,
                   equation_choice choice,
                   unsigned least_bits,
-                  unsigned most_bits);
+                  unsigned most_bits,
+                  const help_tuning& tuning);
 
     /// The offers must outlive the calls below.
-    void pose(std::span<const beam_offer> offers, const layer_span& known);
+    void set_offers(std::span<const beam_offer> offers, const layer_span& known);
     /// The bound of the easiest new equation at one access point, if it knew all that is known.
     double bound_at(std::size_t ap);
     /// The bits that each offer is to have in all. If some have crossed, they were too few.
@@ -41,6 +43,7 @@ private:
     equation_choice d_choice;
     unsigned d_least_bits;
     unsigned d_most_bits;
+    help_tuning d_tuning;
     difference_spectrum d_spectrum;
     std::span<const beam_offer> d_offers;
     equation_span d_known;

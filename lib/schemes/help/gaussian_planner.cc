@@ -11,9 +11,6 @@ namespace gr::pnc {
 namespace {
 
 constexpr std::size_t most_places = 4;
-// A terminal for which all offers give less than this share of the SINR that it needs is given up.
-constexpr double least_hope = 0.3;
-constexpr double raise_factor = 1.25;
 
 /// A smaller share of a variance is not worth any bits.
 double negligible(const network& net) { return 0.2 * faint_share(net); }
@@ -32,14 +29,21 @@ double noise_of(unsigned bits)
 
 } // namespace
 
-gaussian_planner::gaussian_planner(const network& net, unsigned least_bits, unsigned most_bits)
-    : d_net(net), d_least_bits(least_bits), d_most_bits(most_bits), d_needed(needed_sinr(net))
+gaussian_planner::gaussian_planner(const network& net,
+                                   unsigned least_bits,
+                                   unsigned most_bits,
+                                   const help_tuning& tuning)
+    : d_net(net),
+      d_least_bits(least_bits),
+      d_most_bits(most_bits),
+      d_tuning(tuning),
+      d_needed(needed_sinr(net))
 {
 }
 
-void gaussian_planner::pose(std::span<const beam_offer> offers,
-                            terminal_set missing,
-                            const layer_span& known)
+void gaussian_planner::set_offers(std::span<const beam_offer> offers,
+                                  terminal_set missing,
+                                  const layer_span& known)
 {
     d_offers = offers;
     d_terminals.clear();
@@ -166,7 +170,7 @@ terminal_set gaussian_planner::lower_targets(const targets& wanted, terminal_set
         for_each_terminal(d_now.open & ~given_up, [&](int k) {
             best = std::max(best, { sinr(k), k });
         });
-        if (best.first < least_hope * d_needed) {
+        if (best.first < d_tuning.least_hope * d_needed) {
             break;
         }
         d_targets[best.second] = 0.95 * best.first;
@@ -200,12 +204,13 @@ terminal_set gaussian_planner::choose_goals(const targets& wanted)
 
 bool gaussian_planner::can_reach(const targets& wanted) { return lower_targets(wanted) == 0; }
 
-void gaussian_planner::raise(targets& wanted)
+void gaussian_planner::raise_failed_targets(targets& wanted)
 {
     start(bits_of(d_offers));
     for (int k = 0; k < int(d_terminals.size()); ++k) {
         double& target = wanted[d_terminals[k]];
-        target = sinr(k) >= 0.9 * target ? raise_factor * std::max(sinr(k), target) : target;
+        target =
+            sinr(k) >= 0.9 * target ? d_tuning.target_growth * std::max(sinr(k), target) : target;
     }
 }
 

@@ -3,6 +3,7 @@
 
 #include "schemes/help/offers.h"
 #include "schemes/help/prospects.h"
+#include "schemes/help/tuning.h"
 
 namespace gr::pnc {
 
@@ -13,15 +14,19 @@ class gaussian_planner
 public:
     using targets = std::array<double, max_terminals>;
 
-    gaussian_planner(const network& net, unsigned least_bits, unsigned most_bits);
+    gaussian_planner(const network& net,
+                     unsigned least_bits,
+                     unsigned most_bits,
+                     const help_tuning& tuning);
 
     /// `known` may tie the missing terminals to each other. The offers must outlive the calls
     /// below.
-    void pose(std::span<const beam_offer> offers, terminal_set missing, const layer_span& known);
+    void
+    set_offers(std::span<const beam_offer> offers, terminal_set missing, const layer_span& known);
     /// Whether all offers together would bring every terminal to its target.
     bool can_reach(const targets& wanted);
     /// For terminals that have failed although the bits so far met their targets.
-    void raise(targets& wanted);
+    void raise_failed_targets(targets& wanted);
     /// The bits that each offer is to have in all.
     std::vector<unsigned> plan(const targets& wanted);
 
@@ -54,6 +59,7 @@ private:
     network d_net;
     unsigned d_least_bits;
     unsigned d_most_bits;
+    help_tuning d_tuning;
     double d_needed;
     std::span<const beam_offer> d_offers;
     std::vector<int> d_terminals;

@@ -3,9 +3,9 @@
 // them, less what it has decoded itself, and says which packets would let it decode one.
 #include "schemes/help/helping_ap.h"
 #include "detect/thresholds.h"
-#include "kernels/products.h"
 #include "schemes/collecting.h"
 #include "schemes/help/offers.h"
+#include "schemes/parts/beams.h"
 
 #include <algorithm>
 #include <cmath>
@@ -15,21 +15,15 @@ namespace {
 
 // An offer has the channel at no more places than this.
 constexpr std::size_t offered_places = 4;
-// The first survey lists the beams with this share of the SINR that a terminal needs. Where all
-// terminals are missing there are many more to choose from.
-constexpr double strong_for_few = 0.25;
-constexpr double strong_for_all = 1.5;
-// About the share of a beam's power that its quantiser turns into noise.
-constexpr double quantiser_share = 0.01;
 
-struct beam {
-    std::vector<sample> weights; ///< over the antennas; if empty, it is the antenna of its index
-    beam_offer offer;
+struct offered_beam {
+    beam shape;
+    beam_offer offer{};
     float strength = 0; ///< the SNR of its best missing terminal
     bool listed = false;
     antenna_signal unsent{}; ///< the quantisers' error so far; empty before the first
 };
-using beams = std::vector<beam>;
+using beams = std::vector<offered_beam>;
 
 class helping_ap : public decoding_ap
 {
@@ -39,10 +33,12 @@ public:
           d_needed(needed_sinr(d_net)),
           d_most_bits(policy.most_bits),
           d_makes_wishes(policy.at_aps && !is_one_window(settings)),
-          d_strong_snr(float(d_needed * (policy.at_aps ? strong_for_few : strong_for_all))),
+          d_strong_snr(float(d_needed * (policy.at_aps ? policy.tuning.strong_for_few
+                                                       : policy.tuning.strong_for_all))),
           d_least_snr(2 * faint_share(d_net)),
           d_canceller(d_net),
-          d_receiver(d_net)
+          d_receiver(d_net),
+          d_former(d_net, d_least_snr)
     {
     }
 
@@ -78,7 +74,7 @@ private:
             make_wishes(frame.antennas, missing);
         }
         d_offers.clear();
-        for (beam& each : own) {
+        for (offered_beam& each : own) {
             const float least = depth == survey_depth::strong ? d_strong_snr : d_least_snr;
             if (!each.listed && each.strength >= least) {
                 each.listed = true;
@@ -90,87 +86,16 @@ private:
 
     beams form_beams(std::span<const antenna_signal> antennas, terminal_set missing)
     {
-        const bool is_flat = std::ranges::all_of(antennas, [this](const antenna_signal& antenna) {
-            return antenna.channel.is_constant(d_net);
-        });
-        // One set of weights cannot suit all tones, so there the antennas serve as they are.
-        beams formed =
-            is_flat && antennas.size() > 1 ? steer(antennas, missing) : beams(antennas.size());
-        for (unsigned index = 0; index < formed.size(); ++index) {
-            formed[index].offer.index = index;
-            describe(channel_of(formed[index], antennas), missing, formed[index]);
-        }
-        return formed;
-    }
-
-    /// Each beam is the best for one missing terminal, among those at right angles to the earlier.
-    /// The central unit subtracts the other terminals, so they cost only the quantiser's range.
-    beams steer(std::span<const antenna_signal> antennas, terminal_set missing)
-    {
-        const std::size_t size = antennas.size();
-        std::array<double, max_antennas_per_ap> scales{};
-        for (std::size_t a = 0; a < size; ++a) {
-            scales[a] = antennas[a].channel.metric_scale(d_net) * std::sqrt(std::log(2.0));
-        }
-        d_rows.clear();
-        d_spread.reset(size);
-        for (int terminal = 0; terminal < d_net.terminals(); ++terminal) {
-            double snr = 0;
-            for (std::size_t a = 0; a < size; ++a) {
-                snr += std::norm(d_rows.emplace_back(
-                    scales[a] * std::conj(posterior::value(antennas[a].channel.gains[terminal]))));
-            }
-            if (quantiser_share * snr > 0.05) {
-                d_spread.hear(std::span(d_rows).last(size), quantiser_share);
-            }
-            if (!has(missing, terminal) || snr < d_least_snr) {
-                d_rows.resize(d_rows.size() - size);
-            }
-        }
         beams formed;
-        std::vector<posterior::value> direction(size);
-        while (formed.size() < size) {
-            std::pair<double, std::size_t> best(d_least_snr / 2, d_rows.size());
-            for (std::size_t at = 0; at < d_rows.size(); at += size) {
-                best = std::max(best,
-                                { d_spread.preview(std::span(d_rows).subspan(at, size), {}), at });
-            }
-            if (best.second == d_rows.size()) {
-                break;
-            }
-            d_spread.preview(std::span(d_rows).subspan(best.second, size), {});
-            double length = 1e-300;
-            for (const posterior::value part : d_spread.previewed()) {
-                length += std::norm(part);
-            }
-            beam& next = formed.emplace_back();
-            for (std::size_t a = 0; a < size; ++a) {
-                direction[a] = std::conj(d_spread.previewed()[a]) / std::sqrt(length);
-                next.weights.emplace_back(direction[a] * scales[a]);
-            }
-            d_spread.hear(direction, 1e30);
+        for (beam& shape : d_former.form(antennas, missing)) {
+            offered_beam& next = formed.emplace_back(offered_beam{ std::move(shape) });
+            next.offer.index = next.shape.index;
+            describe(next.shape.channel(d_net, antennas), missing, next);
         }
         return formed;
     }
 
-    channel_state channel_of(const beam& source, std::span<const antenna_signal> antennas) const
-    {
-        if (source.weights.empty()) {
-            return antennas[source.offer.index].channel;
-        }
-        channel_state channel{ 1, std::vector<sample>(d_net.terminals()), {} };
-        for (std::size_t a = 0; a < antennas.size(); ++a) {
-            const sample w = source.weights[a];
-            for (std::size_t i = 0; i < channel.gains.size(); ++i) {
-                const sample h = antennas[a].channel.gains[i];
-                channel.gains[i] += sample(w.real() * h.real() - w.imag() * h.imag(),
-                                           w.real() * h.imag() + w.imag() * h.real());
-            }
-        }
-        return channel;
-    }
-
-    void describe(const channel_state& channel, terminal_set missing, beam& result) const
+    void describe(const channel_state& channel, terminal_set missing, offered_beam& result) const
     {
         channel_state& seen = result.offer.channel = channel.outline(d_net, offered_places);
         seen.noise = std::max(seen.noise, seen.noise_floor(d_net));
@@ -235,7 +160,7 @@ private:
             antenna_signal& unsent = own[index].unsent;
             const bool is_first = unsent.samples().empty();
             if (is_first) {
-                unsent = signal_of(own[index], task.frame->antennas);
+                unsent = own[index].shape.signal(d_net, task.frame->antennas);
                 reply.channels.push_back(unsent.channel);
                 reply.channels.back().drop_weaker_than(d_net, faint_share(d_net));
             }
@@ -249,20 +174,6 @@ private:
         }
     }
 
-    antenna_signal signal_of(const beam& source, std::span<const antenna_signal> antennas) const
-    {
-        if (source.weights.empty()) {
-            return antennas[source.offer.index];
-        }
-        antenna_signal sum(d_net, channel_of(source, antennas));
-        std::vector<const sample*> in;
-        for (const antenna_signal& antenna : antennas) {
-            in.push_back(antenna.samples().data());
-        }
-        add_products(source.weights, in, std::array{ sum.samples().data() }, sum.samples().size());
-        return sum;
-    }
-
     double d_needed;
     unsigned d_most_bits;
     bool d_makes_wishes;
@@ -270,8 +181,7 @@ private:
     float d_least_snr; // a beam in which no missing terminal has this is not offered at all
     canceller d_canceller;
     linear_receiver d_receiver;
-    posterior d_spread; // over the antennas: the inverse of what a beam should avoid
-    std::vector<posterior::value> d_rows;
+    beam_former d_former;
     std::vector<beam_offer> d_offers;
     std::vector<wish> d_wishes;
 };

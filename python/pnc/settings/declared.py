@@ -95,7 +95,7 @@ SETTINGS = (
             "your own channel, in place of random fading: CSV, .npy, .npz or .mat",
             metavar="FILE", option="channel"),
     Setting("area", "channel", "number", 0.0, "Area's side (m)",
-            "drop terminals and access points at random for each frame, on a square of this side",
+            "drop terminals and access points at random on a square of this side",
             (1, 1e5), metavar="METRES", words="the area's side in metres"),
     Setting("positions", "channel", "file", None, "Positions",
             "a fixed layout: CSV with the columns kind (ap or terminal), x, y and optionally z",
@@ -115,6 +115,23 @@ SETTINGS = (
     Setting("drop_gains", "channel", "file", None, "Drop gains",
             "for pilots on your own channel of several drops: each link's mean power, a matrix "
             "for each drop", metavar="FILE"),
+    Setting("drop_frames", "channel", "count", 1, "Frames in a drop",
+            "frames for which positions, shadowing and all else that is slow hold", (1, 100_000),
+            metavar="F", words="the frames in a drop"),
+    Setting("coherence", "channel", "count", 0, "Coherence (symbols)",
+            "symbols for which the fading holds, with their pilots; unless given, the whole frame",
+            (2, 1_000_000), metavar="T", words="the coherence in symbols"),
+    Setting("angular_spread", "channel", "number", 0.0, "Angular spread (degrees)",
+            "of the paths around each terminal's direction, which correlates an access point's "
+            "antennas; unless given, they fade independently", (0.01, 180), metavar="DEGREES",
+            words="the angular spread in degrees"),
+    Setting("shadowing_distance", "channel", "number", 0.0, "Shadowing distance (m)",
+            "between two terminals, at which the correlation of their shadowing has halved; unless "
+            "given, it is independent", (0.01, 1e5), metavar="METRES",
+            words="the shadowing distance in metres"),
+    Setting("power_control", "channel", "number", 0.0, "Power control",
+            "the share of their lead in dB that stronger terminals give up; 0 is full power",
+            (0, 1), metavar="E", words="the exponent of power control"),
 
     Setting("clock_ppm", "radios", "number", 0.0, "Clock offset (ppm)",
             "access points are alternately this far slow and fast, in carrier and in sample clock",
