@@ -216,7 +216,7 @@ bytes protocol::write(const message& head, std::span<const record* const> record
     for (const record* r : records) {
         estimate += 64 + r->payload_bits(d_net) / 8;
         for (const channel_state& channel : r->channels) {
-            if (d_peer_version >= 3 && has_coefficients(d_net, channel)) {
+            if (d_peer_version >= 3 && (channel.span > 1 || has_coefficients(d_net, channel))) {
                 version = 3;
             } else {
                 estimate += 32 + sizeof(sample) * (channel.gains.size() + channel.drift.size());

@@ -224,7 +224,17 @@ void read_stretch(wire_reader& in, MatrixXcd& gains)
 bool has_coefficients(const network& net, const channel_state& channel)
 {
     const std::size_t rows = channel.tones(net);
-    return Index(net.symbols()) > tones && (Index(rows) == tones || rows == net.symbols());
+    return channel.span == 1 && Index(net.symbols()) > tones &&
+           (Index(rows) == tones || rows == net.symbols());
+}
+
+channel_state without_blocks(const network& net, const channel_state& channel)
+{
+    channel_state each{ channel.noise, {}, {} };
+    for (std::size_t i = 0; i < net.symbols() * net.terminals(); ++i) {
+        each.gains.push_back(channel.gain(net, i / net.terminals(), int(i % net.terminals())));
+    }
+    return each;
 }
 
 std::size_t rows_described(const network& net, const channel_state& channel)

@@ -17,6 +17,8 @@ constexpr double coefficients_error = 1e-3;
 
 /// Whether there are gains for each subcarrier, or for each symbol of more than one block.
 bool has_coefficients(const network& net, const channel_state& channel);
+/// Versions before 3 have no blocks of fading, so there each symbol gets its own gains.
+channel_state without_blocks(const network& net, const channel_state& channel);
 /// How many rows of gains they stand for: one block's if all blocks are alike, else the frame's.
 std::size_t rows_described(const network& net, const channel_state& channel);
 

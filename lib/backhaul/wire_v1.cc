@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "backhaul/wire_gains.h"
 #include "backhaul/wire_records.h"
 
 namespace gr::pnc {
@@ -15,10 +16,14 @@ enum field_v1 : std::uint8_t {
 // In a report, whose request is otherwise zero: the terminals with gain zero are silent.
 constexpr unsigned marks_silence = 1;
 
-void write_channel(wire_writer& out, const channel_state& channel)
+void write_channel(wire_writer& out, const network& net, const channel_state& channel)
 {
     out.item(channel.noise);
-    out.list(channel.gains);
+    if (channel.span > 1) {
+        out.list(without_blocks(net, channel).gains);
+    } else {
+        out.list(channel.gains);
+    }
     out.list(channel.drift);
 }
 
@@ -44,9 +49,9 @@ void write_record_v1(wire_writer& out, const network& net, const record& r)
             r.channels.empty() ? channel_state{ 0, std::vector<sample>(net.terminals(), 1), {} }
                                : r.channels[0];
         for_each_terminal(r.terminals, [&](int terminal) { channel.erase(net, terminal); });
-        write_channel(out, channel);
+        write_channel(out, net, channel);
     } else if (!r.channels.empty()) {
-        write_channel(out, r.channels[0]);
+        write_channel(out, net, r.channels[0]);
     }
     if (!r.values.empty()) {
         out.values(r.values[0]);

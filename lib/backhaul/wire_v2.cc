@@ -24,9 +24,8 @@ enum field : std::uint16_t {
 };
 
 constexpr unsigned as_a_mask = 255;
-// In place of a channel's number of subcarriers, which cannot be zero.
-constexpr unsigned coefficients_of_frame = 0;
-constexpr unsigned coefficients_of_block = 1;
+// How version 3 gives a channel's gains. A higher number is one more than version 2 has there.
+enum gains_form : std::uint8_t { coefficients_of_frame, coefficients_of_block, fading_blocks };
 constexpr std::size_t max_numbers = 1024;
 constexpr int least_exponent = -126;
 
@@ -217,8 +216,16 @@ void write_channel(
         out.varint(rows_described(net, channel) == net.symbols() ? coefficients_of_frame
                                                                  : coefficients_of_block);
         write_coefficients(out, net, channel, heard);
+    } else if (heard != 0 && version >= 3 && channel.span > 1) {
+        out.varint(fading_blocks);
+        out.varint(channel.span);
+        write_columns(out, channel.gains, width, heard, kind);
+    } else if (heard != 0 && channel.span > 1) {
+        out.varint(2 * net.symbols());
+        write_columns(out, without_blocks(net, channel).gains, width, heard, kind);
     } else if (heard != 0) {
-        out.varint(2 * channel.tones(net) + (channel.drift.empty() ? 0 : 1));
+        out.varint(2 * channel.tones(net) + (channel.drift.empty() ? 0 : 1) +
+                   (version >= 3 ? 1 : 0));
         write_columns(out, channel.gains, width, heard, kind);
         write_columns(out, channel.drift, width, heard, kind);
     }
@@ -230,14 +237,21 @@ channel_state read_channel(wire_reader& in, const network& net, precision kind, 
     const std::size_t width = net.terminals();
     channel_state channel{ in.item<float>(), {}, {} };
     const terminal_set heard = read_terminals(in, net);
-    const std::uint64_t shape = heard == 0 ? 2 : in.varint();
-    const bool is_coded = version >= 3 && shape <= coefficients_of_block;
-    std::uint64_t tones = shape / 2;
+    std::uint64_t shape = heard == 0 ? 2 : in.varint(); // 2 tones + whether there is drift
+    const bool has_form = heard != 0 && version >= 3;
+    const bool is_coded = has_form && shape <= coefficients_of_block;
     if (is_coded) {
-        tones = shape == coefficients_of_frame ? net.symbols() : ofdm::data_tones;
+        shape = 2 * (shape == coefficients_of_frame ? net.symbols() : ofdm::data_tones);
+    } else if (has_form && shape == fading_blocks) {
+        channel.span = in.varint();
+        expect(channel.span > 1, fault);
+        shape = 2 * ((net.symbols() + channel.span - 1) / channel.span);
+    } else if (has_form) {
+        --shape;
     }
+    const std::uint64_t tones = shape / 2;
     expect(tones >= 1 && tones <= net.symbols(), fault);
-    const std::size_t blocks = is_coded || shape % 2 == 0 ? 0 : (net.symbols() + tones - 1) / tones;
+    const std::size_t blocks = shape % 2 == 0 ? 0 : (net.symbols() + tones - 1) / tones;
     expect(heard == 0 || is_coded || tones + blocks <= in.left(), "the message is cut short");
     in.spend((tones + blocks) * width * sizeof(sample));
     channel.gains.resize(tones * width);

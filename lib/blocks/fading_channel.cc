@@ -9,9 +9,6 @@
 namespace gr::pnc {
 namespace {
 
-// Antennas are summed up a few at a time, so that they stay in cache.
-constexpr int antennas_at_once = 8;
-
 std::shared_ptr<const fading> checked(const network& net, std::shared_ptr<const fading> channel)
 {
     require(channel != nullptr, "the fading is missing");
@@ -34,7 +31,7 @@ public:
           d_fading(checked(net, std::move(channel))),
           d_inputs(net, net.symbols(), true),
           d_channel(net, seed),
-          d_heard(antennas_at_once * padded(net.symbols()))
+          d_heard(d_channel.antennas_at_once() * padded(net.symbols()))
     {
         set_output_multiple(int(net.symbols()));
         for (int antenna = 0; antenna < net.all_antennas(); ++antenna) {
@@ -87,7 +84,7 @@ public:
             if (state != terminal_inputs::state::ready) {
                 break;
             }
-            d_channel.draw(*model, noise, d_inputs.frame(), d_inputs.silent());
+            d_channel.draw(model, noise, d_inputs.frame(), d_inputs.silent());
             write_frame(outputs, at);
         }
         d_inputs.end(*this);
@@ -97,8 +94,9 @@ public:
 private:
     void write_frame(gr_vector_void_star& outputs, std::size_t at)
     {
-        std::array<sample*, antennas_at_once> rows{};
-        for (std::size_t i = 0; i < rows.size(); ++i) {
+        const int antennas_at_once = d_channel.antennas_at_once();
+        std::array<sample*, max_antennas_per_ap> rows{};
+        for (int i = 0; i < antennas_at_once; ++i) {
             rows[i] = &d_heard[i * padded(d_net.symbols())];
         }
         const pmt::pmt_t number = pmt::from_uint64(d_inputs.frame());
@@ -116,6 +114,9 @@ private:
                          pmt::init_c32vector(gains.size(), gains.data()));
             add_item_tag(antenna, offset, d_keys.noise,
                          pmt::from_double(d_channel.known_noise(antenna)));
+            if (d_channel.span() > 1) {
+                add_item_tag(antenna, offset, d_keys.span, pmt::from_uint64(d_channel.span()));
+            }
             if (d_inputs.silent() != 0) {
                 add_item_tag(antenna, offset, d_keys.silent, pmt::from_uint64(d_inputs.silent()));
             }

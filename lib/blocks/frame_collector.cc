@@ -31,6 +31,8 @@ void frame_collector::open(std::span<const tag_t> tags)
             channel.gains = pmt::c32vector_elements(tag.value);
         } else if (tag.key == d_keys.drift && pmt::is_c32vector(tag.value)) {
             channel.drift = pmt::c32vector_elements(tag.value);
+        } else if (tag.key == d_keys.span) {
+            channel.span = whole_number(tag.value).value_or(0);
         } else if (tag.key == d_keys.noise &&
                    (pmt::is_real(tag.value) || pmt::is_integer(tag.value))) {
             channel.noise = pmt::to_float(tag.value);

@@ -15,6 +15,7 @@ struct tag_keys {
     pmt::pmt_t frame = pmt::mp("pnc_frame");
     pmt::pmt_t channel = pmt::mp("pnc_channel");
     pmt::pmt_t drift = pmt::mp("pnc_drift");
+    pmt::pmt_t span = pmt::mp("pnc_span");
     pmt::pmt_t noise = pmt::mp("pnc_noise");
     pmt::pmt_t missed = pmt::mp("pnc_missed");
     pmt::pmt_t equation = pmt::mp("pnc_equation");

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "algebra/check_settings.h"
+#include "channel/drop.h"
 #include "channel/geometry.h"
 #include "channel/roles.h"
 #include "kernels/signal.h"
@@ -44,6 +45,25 @@ void check_delay_line(const channel_settings& settings, bool has_trace)
     require(!has_trace, "given coefficients cannot also have the fading ", settings.fading);
     require(settings.k_factor == 0, "the fading ", settings.fading,
             " cannot also have a Rician K factor; tdl-d and tdl-e have a direct path of their own");
+}
+
+void check_drops(const channel_settings& settings, bool placed, const channel_trace* trace)
+{
+    const bool has_layout = placed || settings.area > 0;
+    require(has_layout || settings.angular_spread == 0,
+            "an angular spread needs an area or positions, which give the directions");
+    require(has_layout || settings.shadowing_distance == 0,
+            "a shadowing distance needs an area or positions, which give the distances");
+    if (trace == nullptr) {
+        return;
+    }
+    require(settings.coherence == 0,
+            "given coefficients hold for a whole frame, so they cannot also have a coherence");
+    const std::size_t matrix = std::size_t(trace->net().all_antennas()) * trace->net().terminals();
+    const std::size_t frames = trace->coefficients().size() / matrix / trace->drops();
+    require(trace->drops() == 1 || settings.drop_frames == 1 ||
+                std::size_t(settings.drop_frames) == frames,
+            "the drop gains make drops of ", frames, " frames, not of ", settings.drop_frames);
 }
 
 void check_sizes(const network& own, const network& net)
@@ -153,6 +173,8 @@ fading::fading(std::shared_ptr<const channel_trace> trace,
     require((settings.area == 0 && !placed) || !d_trace,
             "given coefficients cannot also have an area or positions");
     check_delay_line(settings, d_trace != nullptr);
+    check_drops(settings, placed, d_trace.get());
+    block_span(net, settings);
     if (placed) {
         check_positions(net, d_positions);
     }
@@ -173,30 +195,33 @@ fading::fading(std::shared_ptr<const channel_trace> trace,
     }
 }
 
-void fading::check_fits(const network& net) const { check_sizes(d_net, net); }
+void fading::check_fits(const network& net) const
+{
+    check_sizes(d_net, net);
+    block_span(net, d_settings);
+}
 
 placement fading::places(std::uint64_t seed, std::uint64_t frame) const
 {
-    return d_settings.area > 0 ? drop(d_net, d_settings.area, seed, frame) : d_positions;
+    return d_settings.area > 0
+               ? random_places(d_net, d_settings.area, seed, frame / d_settings.drop_frames)
+               : d_positions;
 }
 
-const std::vector<float>&
-fading::amplitudes(std::uint64_t seed, std::uint64_t frame, std::vector<float>& drawn) const
+std::vector<float> fading::amplitudes(std::uint64_t seed, std::uint64_t frame) const
 {
-    if (d_settings.area == 0 && d_positions.aps.empty()) {
-        return d_amplitudes;
+    std::vector<float> drawn = d_amplitudes;
+    if (d_settings.area > 0 || !d_positions.aps.empty()) {
+        // Fixed positions keep their shadowing.
+        const std::uint64_t number = d_settings.area > 0 ? frame / d_settings.drop_frames : 0;
+        apply_path_loss(places(seed, frame), d_settings, seed, number, drawn);
     }
-    drawn = d_amplitudes;
-    // Fixed positions keep their shadowing.
-    apply_path_loss(places(seed, frame), d_settings.area, seed, d_settings.area > 0 ? frame : 0,
-                    drawn);
     return drawn;
 }
 
 std::vector<float> fading::mean_gains(std::uint64_t seed, std::uint64_t frame) const
 {
-    std::vector<float> drawn;
-    std::vector<float> gains = amplitudes(seed, frame, drawn);
+    std::vector<float> gains = amplitudes(seed, frame);
     const float* given = d_trace ? d_trace->mean_gains(frame) : nullptr;
     for (std::size_t link = 0; link < gains.size(); ++link) {
         gains[link] *= gains[link] * (given != nullptr ? given[link] : 1);
@@ -242,8 +267,12 @@ void fading::draw_path(std::uint64_t seed,
 
 void fading::draw(std::uint64_t seed, std::uint64_t frame, std::vector<sample>& matrix) const
 {
-    std::vector<float> drawn;
-    draw_path(seed, frame, true, 1, amplitudes(seed, frame, drawn), matrix);
+    if (d_settings.angular_spread > 0 && d_net.antennas() > 1) {
+        correlated_antennas(d_net, d_settings, places(seed, frame))
+            .draw(seed, frame, amplitudes(seed, frame), matrix);
+    } else {
+        draw_path(seed, frame, true, 1, amplitudes(seed, frame), matrix);
+    }
 }
 
 void fading::draw_paths(std::uint64_t seed,
@@ -251,11 +280,10 @@ void fading::draw_paths(std::uint64_t seed,
                         const std::vector<double>& shares,
                         std::vector<std::vector<sample>>& paths) const
 {
-    std::vector<float> drawn;
-    const std::vector<float>& levels = amplitudes(seed, frame, drawn);
+    const std::vector<float> levels = amplitudes(seed, frame);
     paths.resize(shares.size());
     for (std::size_t path = 0; path < shares.size(); ++path) {
-        draw_path(seed + path * 0x9E3779B97F4A7C15ULL, frame, path == 0, shares[path], levels,
+        draw_path(role::seed_of_part(seed, path), frame, path == 0, shares[path], levels,
                   paths[path]);
     }
 }

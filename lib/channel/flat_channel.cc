@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/flat_channel.h"
 #include "channel/roles.h"
+#include "channel/small_matrix.h"
 #include "kernels/products.h"
 #include "kernels/signal.h"
 
@@ -8,107 +9,124 @@
 #include <cmath>
 
 namespace gr::pnc {
-namespace {
-
-/// Each terminal in turn takes the pilot that is weakest at the access point that hears it best,
-/// so those that share one are far apart.
-std::vector<int> assign_pilots(const network& net, std::span<const float> mean_gains, int pilots)
-{
-    const int terminals = net.terminals();
-    std::vector<int> chosen(terminals);
-    for (int terminal = 0; terminal < terminals; ++terminal) {
-        if (terminal < pilots) {
-            chosen[terminal] = terminal;
-            continue;
-        }
-        const float* best = mean_gains.data();
-        for (std::size_t row = 0; row < mean_gains.size(); row += terminals) {
-            best = mean_gains[row + terminal] > best[terminal] ? &mean_gains[row] : best;
-        }
-        std::vector<float> loads(pilots);
-        for (int other = 0; other < terminal; ++other) {
-            loads[chosen[other]] += best[other];
-        }
-        chosen[terminal] = int(std::ranges::min_element(loads) - loads.begin());
-    }
-    return chosen;
-}
-
-} // namespace
 
 flat_channel::flat_channel(const network& net, std::uint64_t seed) : d_net(net), d_seed(seed) {}
 
-void flat_channel::draw(const fading& model, float noise, std::uint64_t frame, terminal_set silent)
+void flat_channel::draw(const std::shared_ptr<const fading>& model,
+                        float noise,
+                        std::uint64_t frame,
+                        terminal_set silent)
 {
-    const auto silence = [&](auto& rows) {
-        for_each_terminal(silent, [&](int terminal) {
-            for (std::size_t i = terminal; i < rows.size(); i += d_net.terminals()) {
-                rows[i] = 0;
-            }
-        });
-    };
+    if (!d_drop || !d_drop->holds_for(*model, frame, noise, silent)) {
+        d_span = block_span(d_net, model->settings());
+        d_true.resize((d_net.symbols() + d_span - 1) / d_span);
+        d_estimates.resize(blocks());
+        d_drop.emplace(model, d_net, d_seed, frame, noise, silent);
+        d_estimator.reset();
+        if (d_drop->pilots() > 0) {
+            d_estimator.emplace(d_net, *d_drop);
+        }
+    }
     d_frame = frame;
-    d_noise = noise;
-    model.draw(d_seed, frame, d_matrix);
-    silence(d_matrix);
-    d_known_noise.assign(d_net.aps(), noise);
-    d_estimates.clear();
-    if (model.settings().pilots > 0) {
-        auto mean_gains = model.mean_gains(d_seed, frame);
-        silence(mean_gains);
-        estimate(mean_gains, model.settings().pilots);
+    for (std::size_t block = 0; block < blocks(); ++block) {
+        d_drop->draw(frame, block, d_true[block]);
+        if (d_estimator) {
+            d_drop->hear_pilots(frame, block, d_true[block], d_pilots);
+            d_estimates[block].resize(d_pilots.size());
+            d_estimator->estimate(d_pilots, d_estimates[block]);
+            apply_powers(d_estimates[block]);
+            whiten(d_true[block]);
+        }
+        apply_powers(d_true[block]);
     }
 }
 
-/// Correlating with a pilot gives the sum of its terminals' gains, in noise of N0 / P.
-void flat_channel::estimate(std::span<const float> mean_gains, int pilots)
+void flat_channel::whiten(std::span<sample> gains) const
 {
     const std::size_t terminals = d_net.terminals();
-    const std::vector<int> pilot_of = assign_pilots(d_net, mean_gains, pilots);
-    const double noise = double(d_noise) / pilots;
-    std::vector<sample> heard(padded(d_matrix.size())); // [antenna][pilot]
-    gaussian_noise({ d_seed, d_frame, role::pilot_noise }, float(noise), heard);
-    for (std::size_t i = 0; i < d_matrix.size(); ++i) {
-        heard[i - i % terminals + pilot_of[i % terminals]] += d_matrix[i];
-    }
-    d_estimates.resize(d_matrix.size());
-    for (int ap = 0; ap < d_net.aps(); ++ap) {
-        const auto gains = mean_gains.subspan(ap * terminals, terminals);
-        std::array<double, max_terminals> powers{};
-        for (std::size_t terminal = 0; terminal < terminals; ++terminal) {
-            powers[pilot_of[terminal]] += gains[terminal];
-        }
-        double errors = 0;
-        for (std::size_t terminal = 0; terminal < terminals; ++terminal) {
-            const double power = powers[pilot_of[terminal]];
-            const double weight = gains[terminal] / (power + noise);
-            errors += weight * (power - gains[terminal] + noise);
-            for (int antenna = 0; antenna < d_net.antennas(); ++antenna) {
-                const std::size_t row = (ap * d_net.antennas() + antenna) * terminals;
-                d_estimates[row + terminal] = float(weight) * heard[row + pilot_of[terminal]];
+    const std::size_t antennas = d_net.antennas();
+    for (int ap = 0; ap < d_net.aps() && !d_estimator->whitening(ap).empty(); ++ap) {
+        const sample* rows = d_estimator->whitening(ap).data();
+        for (std::size_t k = 0; k < terminals; ++k) {
+            sample* column = &gains[ap * antennas * terminals + k];
+            // W is lower triangular, so from the last antenna back it can work in place.
+            for (std::size_t a = antennas; a-- > 0;) {
+                column[a * terminals] = dot(rows + a * antennas, column, terminals, a + 1);
             }
         }
-        d_known_noise[ap] = float(std::min(d_noise + errors, 9e29));
     }
 }
 
-std::span<const sample> flat_channel::known_gains(int antenna) const
+void flat_channel::apply_powers(std::span<sample> gains) const
+{
+    const auto powers = d_drop->powers();
+    for (std::size_t k = 0; k < powers.size(); ++k) {
+        const auto amplitude = float(std::sqrt(powers[k]));
+        for (std::size_t i = k; amplitude != 1 && i < gains.size(); i += powers.size()) {
+            gains[i] *= amplitude;
+        }
+    }
+}
+
+std::vector<sample> flat_channel::rows_of(const matrices& gains, int antenna) const
 {
     const std::size_t terminals = d_net.terminals();
-    return std::span(d_estimates.empty() ? d_matrix : d_estimates)
-        .subspan(antenna * terminals, terminals);
+    std::vector<sample> rows;
+    rows.reserve(gains.size() * terminals);
+    for (const std::vector<sample>& matrix : gains) {
+        const sample* row = &matrix[antenna * terminals];
+        rows.insert(rows.end(), row, row + terminals);
+    }
+    return rows;
+}
+
+std::vector<sample> flat_channel::known_gains(int antenna) const
+{
+    return rows_of(d_estimator ? d_estimates : d_true, antenna);
+}
+
+float flat_channel::known_noise(int antenna) const
+{
+    return d_estimator ? d_estimator->noise(antenna / d_net.antennas()) : d_drop->noise();
+}
+
+void flat_channel::add_noise(int ap, std::span<sample* const> rows)
+{
+    const std::size_t length = padded(d_net.symbols());
+    const auto whitening = d_estimator ? d_estimator->whitening(ap) : std::span<const sample>();
+    d_white_noise.resize(whitening.empty() ? 0 : rows.size() * length);
+    std::array<const sample*, max_antennas_per_ap> white{};
+    for (std::uint32_t a = 0; a < rows.size(); ++a) {
+        sample* row = whitening.empty() ? rows[a] : &d_white_noise[a * length];
+        const std::uint32_t purpose = role::noise_at_first_antenna + ap * d_net.antennas() + a;
+        gaussian_noise({ d_seed, d_frame, purpose }, d_drop->noise(), { row, length });
+        white[a] = row;
+    }
+    if (!whitening.empty()) {
+        for (sample* row : rows) {
+            std::fill_n(row, length, 0);
+        }
+        add_products(whitening, std::span(white).first(rows.size()), rows, length);
+    }
 }
 
 void flat_channel::hear(std::span<const sample* const> sent,
                         int first,
-                        std::span<sample* const> heard) const
+                        std::span<sample* const> heard)
 {
-    const std::size_t length = padded(d_net.symbols());
-    for (std::uint32_t i = 0; i < heard.size(); ++i) {
-        gaussian_noise({ d_seed, d_frame, role::noise_at_first_antenna + first + i }, d_noise,
-                       { heard[i], length });
+    const int antennas = d_net.antennas();
+    for (int i = 0; i < int(heard.size()); i += antennas) {
+        add_noise((first + i) / antennas, heard.subspan(i, antennas));
     }
-    add_products(std::span(d_matrix).subspan(first * sent.size()), sent, heard, length);
+    const std::size_t length = padded(d_net.symbols());
+    if (blocks() == 1) {
+        add_products(std::span(d_true[0]).subspan(first * sent.size()), sent, heard, length);
+        return;
+    }
+    for (std::size_t block = 0; block < blocks(); ++block) {
+        add_products(std::span(d_true[block]).subspan(first * sent.size()), sent, heard,
+                     { block * d_span, std::min(length, (block + 1) * d_span) });
+    }
 }
 
 } // namespace gr::pnc

@@ -19,4 +19,10 @@ constexpr std::uint32_t noise_at_first_antenna = 16;
 /// Each further pair of an antenna and a terminal takes the next.
 constexpr std::uint32_t taps_of_first_link = 1 << 16;
 
+/// Each path or block of a frame draws as if from another seed, and the first from the seed itself.
+constexpr std::uint64_t seed_of_part(std::uint64_t seed, std::uint64_t part)
+{
+    return seed + part * 0x9E3779B97F4A7C15ULL;
+}
+
 } // namespace gr::pnc::role

@@ -12,6 +12,8 @@ namespace {
 // Double precision can invert a covariance whose noise is this far below its signal.
 constexpr double noise_floor = 1e-7;
 constexpr std::size_t judged_places = 6;
+// Blocks fade independently, and each has to be solved anyway.
+constexpr std::size_t judged_blocks = 32;
 // A neighbour that explains less of the lead's variance is not worth its points.
 constexpr double least_coupling = 0.02;
 
@@ -44,10 +46,30 @@ std::span<const float> linear_receiver::listen(std::span<const antenna_signal> a
         for (std::size_t k = 0; k < terminals; ++k) {
             d_snrs[k] += powers[k] * per_noise;
         }
-        const bool repeats = channel.drift.empty() && (a == 0 || tones == d_period);
+        const bool repeats =
+            channel.drift.empty() && channel.span == 1 && (a == 0 || tones == d_period);
         d_period = repeats ? tones : d_net.symbols();
     }
+    find_blocks();
     return d_snrs;
+}
+
+/// An antenna that hears nothing has crossed the backhaul as a constant channel.
+void linear_receiver::find_blocks()
+{
+    d_span = 1;
+    for (const antenna_signal& antenna : d_antennas) {
+        d_span = std::max(d_span, antenna.channel.span);
+    }
+    const auto fits = [this](const antenna_signal& antenna) {
+        return antenna.channel.span == d_span || antenna.channel.is_constant(d_net);
+    };
+    if (d_span > 1 && std::ranges::all_of(d_antennas, fits)) {
+        d_period = (d_net.symbols() + d_span - 1) / d_span;
+    } else {
+        d_period = d_span > 1 ? d_net.symbols() : d_period;
+        d_span = 1;
+    }
 }
 
 void linear_receiver::solve()
@@ -67,22 +89,27 @@ void linear_receiver::solve()
         }
         d_scales.push_back(1 / std::sqrt(d_noises[a] + faint));
     }
-    d_places.resize(std::min(d_period, judged_places));
+    d_places.resize(std::min(d_period, d_span > 1 ? judged_blocks : judged_places));
     for (std::size_t i = 0; i < d_places.size(); ++i) {
         // The step of one more keeps the places off the same tone in every block.
-        load_rows(((2 * i + 1) * d_period / (2 * d_places.size()) + i) % d_period);
+        load_rows(((2 * i + 1) * d_period / (2 * d_places.size()) + (d_span > 1 ? 0 : i)) %
+                  d_period);
         d_places[i].reset(d_kept.size(), d_rows);
     }
 }
 
-void linear_receiver::load_rows(std::size_t symbol)
+void linear_receiver::load_rows(std::size_t place)
 {
     d_rows.resize(d_antennas.size() * d_kept.size());
     auto entry = d_rows.begin();
     for (std::size_t a = 0; a < d_antennas.size(); ++a) {
-        for (const int terminal : d_kept) {
-            *entry++ =
-                posterior::value(d_antennas[a].channel.gain(d_net, symbol, terminal)) * d_scales[a];
+        const channel_state& channel = d_antennas[a].channel;
+        const std::size_t symbol = place * d_span;
+        const sample* row =
+            &channel.gains[symbol / channel.span % channel.tones(d_net) * d_net.terminals()];
+        for (const int k : d_kept) {
+            const sample gain = channel.drift.empty() ? row[k] : channel.gain(d_net, symbol, k);
+            *entry++ = posterior::value(gain) * d_scales[a];
         }
     }
 }
@@ -136,6 +163,7 @@ void linear_receiver::isolate(std::span<const window> windows)
             antenna.channel.noise = 1;
             antenna.channel.gains.resize(d_period * wanted.members.size());
             antenna.channel.drift.clear();
+            antenna.channel.span = d_span;
             d_out.push_back(antenna.samples().data());
         }
     }
@@ -145,6 +173,8 @@ void linear_receiver::isolate(std::span<const window> windows)
     }
     if (d_period == 1) {
         isolate_constant(windows);
+    } else if (!windows.empty() && d_span > 1) {
+        isolate_blocks(windows);
     } else if (!windows.empty()) {
         isolate_varying(windows);
     }
@@ -175,6 +205,23 @@ void linear_receiver::isolate_constant(std::span<const window> windows)
         isolate_here(d_places[0], wanted, 0);
     }
     add_products(d_weights, d_in, d_out, padded(d_net.symbols()));
+}
+
+void linear_receiver::isolate_blocks(std::span<const window> windows)
+{
+    const bool are_solved = d_places.size() == d_period;
+    for (std::size_t block = 0; block < d_period; ++block) {
+        load_rows(block);
+        if (!are_solved) {
+            d_here.reset(d_kept.size(), d_rows);
+        }
+        d_weights.clear();
+        for (const window& wanted : windows) {
+            isolate_here(are_solved ? d_places[block] : d_here, wanted, block);
+        }
+        add_products(d_weights, d_in, d_out,
+                     windows[0].result->front().channel.symbols_of(d_net, block));
+    }
 }
 
 void linear_receiver::isolate_varying(std::span<const window> windows)

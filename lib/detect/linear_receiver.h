@@ -35,15 +35,18 @@ public:
 
 private:
     double coupling(int k, int j) const;
-    void load_rows(std::size_t symbol);
+    void find_blocks();
+    void load_rows(std::size_t place);
     void isolate_constant(std::span<const window> windows);
+    void isolate_blocks(std::span<const window> windows);
     void isolate_varying(std::span<const window> windows);
     void isolate_here(const posterior& solved, const window& wanted, std::size_t place);
 
     network d_net;
     float d_least_snr; // over all antennas; a terminal below it counts as white noise
     std::span<const antenna_signal> d_antennas;
-    std::size_t d_period = 1;    // symbols after which all channels repeat
+    std::size_t d_period = 1;    // rows of gains after which all channels repeat
+    std::size_t d_span = 1;      // symbols for which a row holds
     std::vector<float> d_powers; // [antenna][terminal]
     std::vector<float> d_snrs;
     std::vector<double> d_noises;

@@ -19,7 +19,15 @@ void observation::prepare(const network& net, const constellation& qam, const an
     for (int term = 0; term < qam.terms(); ++term) {
         const std::size_t terminal = qam.terminal_of(term);
         float* row = &d_coefficients[2 * d_row_length * term];
-        for (std::size_t first = 0, block = 0; first < symbols; first += tones, ++block) {
+        for (std::size_t block = 0; channel.span > 1 && block < tones; ++block) {
+            const sample c =
+                qam.amplitude(term) * d_scale * channel.gains[block * terminals + terminal];
+            const auto [begin, end] = channel.symbols_of(net, block);
+            std::fill(row + begin, row + end, c.real());
+            std::fill(row + d_row_length + begin, row + d_row_length + end, c.imag());
+        }
+        for (std::size_t first = 0, block = 0; channel.span == 1 && first < symbols;
+             first += tones, ++block) {
             sample factor = qam.amplitude(term) * d_scale;
             if (!channel.drift.empty()) {
                 factor *= channel.drift[block * terminals + terminal];

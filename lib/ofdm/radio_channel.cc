@@ -77,6 +77,14 @@ radio_channel::radio_channel(const network& net,
     d_channel->check_fits(net);
     require(d_channel->settings().pilots == 0,
             "pilots are for the ideal waveform; OFDM has training of its own");
+    const channel_settings& settings = d_channel->settings();
+    require(settings.coherence == 0, "a coherence is for the ideal waveform; over OFDM, the paths "
+                                     "change with --fading and --doppler-hz");
+    require(settings.angular_spread == 0,
+            "an angular spread is for the ideal waveform; OFDM's antennas fade independently");
+    require(settings.power_control == 0,
+            "power control is for the ideal waveform; an OFDM burst has one power for its training "
+            "and its data");
     const bool has_line = d_channel->settings().fading != channel_settings{}.fading;
     d_paths = (has_line ? make_tdl_paths : make_steady_paths)(net, d_channel, seed, flaws);
     const auto overhang = std::size_t(std::max(0.0, d_paths->longest_delay() - longest_delay));

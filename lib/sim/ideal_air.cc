@@ -24,7 +24,7 @@ public:
                std::span<const sample> sent,
                std::span<std::vector<ap_frame>> heard) override
     {
-        d_channel.draw(*d_model, d_noise, frame);
+        d_channel.draw(d_model, d_noise, frame);
         d_sent.clear();
         for (int terminal = 0; terminal < d_net.terminals(); ++terminal) {
             d_sent.push_back(&sent[terminal * padded(d_net.symbols())]);
@@ -35,14 +35,14 @@ public:
             auto& antennas = frames.back().antennas;
             antennas.reserve(d_net.antennas());
             for (int a = 0; a < d_net.antennas(); ++a, ++antenna) {
-                const auto gains = d_channel.known_gains(antenna);
                 antennas.emplace_back(d_net, channel_state{ d_channel.known_noise(antenna),
-                                                            { gains.begin(), gains.end() },
-                                                            {} });
+                                                            d_channel.known_gains(antenna),
+                                                            {},
+                                                            d_channel.span() });
                 d_heard.push_back(antennas.back().samples().data());
             }
-            // A few at a time, so that they stay in cache while they are summed up.
-            if (d_heard.size() >= 8 || antenna == d_net.all_antennas()) {
+            if (int(d_heard.size()) >= d_channel.antennas_at_once() ||
+                antenna == d_net.all_antennas()) {
                 d_channel.hear(d_sent, antenna - int(d_heard.size()), d_heard);
                 d_heard.clear();
             }

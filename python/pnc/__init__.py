@@ -22,6 +22,7 @@ from .phy.scheme import SCHEMES, Scheme
 from .phy.table import Table, build_table
 from .settings.network import Network
 from .study.curves import Curves
+from .study.formulas import spectral_efficiency
 from .study.frame_map import FrameMap, map_frame
 from .study.selection import Selection, select
 from .study.sweep import sweep
@@ -57,6 +58,7 @@ __all__ = [
     "phy",
     "qam_source",
     "select",
+    "spectral_efficiency",
     "stats_printer",
     "sweep",
     "terminals",

@@ -155,6 +155,27 @@ def test_an_access_point_falls_back_for_a_central_unit_of_an_earlier_release(cod
         assert fresh.advance(0)[2] == [1]
 
 
+@pytest.mark.parametrize("name, version", [("comp-iq9", 1), ("mmse-iq9", 2)])
+def test_blocks_of_fading_cross_as_they_are_or_symbol_by_symbol(name, version):
+    network = pnc.Network(1, 1)
+    scheme, drawn = pnc.Scheme(network, name), phy.draw(network, 1, 30, pnc.Channel(coherence=100))
+    words = phy.make_words(network, phy.random_data(network, 1))
+    samples = drawn.hear(phy.modulate(network, phy.encode(network, words)))[0, 0, 0]
+    state = _native.ChannelState(network, 1e-3, drawn.h[0, 0, 0, 0, ::100], span=100)
+    ap, cpu = _native.AccessPoint(scheme, 0), _native.CentralUnit(scheme)
+    ap.keep_reports()
+    short = ap.report([(0, _native.Observation(network, state, samples))], 1)
+    cpu.receive(ap.hello(), 0)
+    ap.handle(cpu.advance(0)[0][0][1][:-2] + b"\x00")
+    (long,) = ap.repeats()
+    assert (short[0], long[0]) == (3, version)
+    assert len(long) - len(short) > 3.9 * (network.symbols - 4)
+    for report in short, long:
+        fresh = _native.CentralUnit(scheme)
+        fresh.receive(report, 0)
+        assert fresh.advance(0)[2] == [1]
+
+
 def test_damaged_coefficients_are_refused_or_finite():
     network = pnc.Network(2, 1, 4, 64)
     report = report_of(network, paths(network, np.random.default_rng(3), 0.05), 0.01)

@@ -77,7 +77,8 @@ public:
     /// Throws std::invalid_argument if this was made for other sizes.
     void check_fits(const network& net) const;
 
-    /// Like all below, it depends on the seed and the frame number alone.
+    /// Like all below, it depends on the seed and the frame number alone. Where a frame has
+    /// several blocks, this is the first. Power control is not in it.
     void
     draw(std::uint64_t seed, std::uint64_t frame, std::vector<std::complex<float>>& matrix) const;
     /// A matrix for each path. The scattered power is split in these `shares`, and the direct path
@@ -92,8 +93,10 @@ public:
     placement places(std::uint64_t seed, std::uint64_t frame) const;
 
 private:
-    const std::vector<float>&
-    amplitudes(std::uint64_t seed, std::uint64_t frame, std::vector<float>& drawn) const;
+    friend class drop;
+
+    /// The roots of the mean gains, without those of a trace.
+    std::vector<float> amplitudes(std::uint64_t seed, std::uint64_t frame) const;
     void draw_path(std::uint64_t seed,
                    std::uint64_t frame,
                    bool with_direct,

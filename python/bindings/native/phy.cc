@@ -80,13 +80,13 @@ void bind_phy(py::module_& m)
     bind_framing(m);
     py::class_<channel_state>(m, "ChannelState")
         .def(py::init([](const network& net, float noise, const array<sample>& gains,
-                         const array<sample>& drift) {
-                 channel_state channel{ noise, vector_of(gains), vector_of(drift) };
+                         const array<sample>& drift, std::size_t span) {
+                 channel_state channel{ noise, vector_of(gains), vector_of(drift), span };
                  require(channel.is_valid(net),
                          "the channel state has the wrong size or is not finite");
                  return channel;
              }),
-             "network"_a, "noise"_a, "gains"_a, "drift"_a = py::tuple());
+             "network"_a, "noise"_a, "gains"_a, "drift"_a = py::tuple(), "span"_a = 1);
     py::class_<antenna_signal>(m, "Observation")
         .def(py::init(
             [](const network& net, const channel_state& channel, const array<sample>& samples) {

@@ -73,29 +73,33 @@ array<sample> modulate(const network& net, const bits& coded)
     return symbols;
 }
 
+/// Gains are [frame, antenna, block, terminal].
 py::tuple draw(const network& net,
-               const fading& model,
+               const std::shared_ptr<fading>& model,
                double snr_db,
                std::uint64_t seed,
                const numbers& frames)
 {
     const size_t count = frames.size();
     const size_t antennas = net.all_antennas();
-    const size_t terminals = net.terminals();
-    const size_t length = padded(net.symbols());
-    array<sample> gains({ count, antennas, terminals });
-    array<sample> known({ count, antennas, terminals });
+    const size_t span = block_span(net, model->settings());
+    const std::array shape{ count, antennas, (net.symbols() + span - 1) / span,
+                            size_t(net.terminals()) };
+    array<sample> gains(shape);
+    array<sample> known(shape);
     array<float> variances({ count, antennas });
-    array<sample> noise({ count, antennas, length });
+    array<sample> noise({ count, antennas, padded(net.symbols()) });
     flat_channel channel(net, seed);
+    std::vector<sample*> rows(antennas);
     for (size_t f = 0; f < count; ++f) {
         channel.draw(model, noise_variance(snr_db), frames.data()[f]);
-        std::ranges::copy(channel.true_gains(), gains.mutable_data(f));
         for (size_t a = 0; a < antennas; ++a) {
+            std::ranges::copy(channel.true_gains(int(a)), gains.mutable_data(f, a));
             std::ranges::copy(channel.known_gains(int(a)), known.mutable_data(f, a));
             variances.mutable_at(f, a) = channel.known_noise(int(a));
-            channel.hear({}, int(a), std::array{ noise.mutable_data(f, a) });
+            rows[a] = noise.mutable_data(f, a);
         }
+        channel.hear({}, 0, rows);
     }
     return py::make_tuple(gains, known, variances, noise);
 }
@@ -305,8 +309,11 @@ py::tuple solve(const network& net, const numbers& frames, const bits& rows, con
 
 } // namespace
 
+void bind_drops(py::module_& m);
+
 void bind_steps(py::module_& m)
 {
+    bind_drops(m);
     m.def("random_data", &random_data);
     m.def("make_words", &make_words);
     m.def("encode", &encode);

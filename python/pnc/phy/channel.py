@@ -21,7 +21,7 @@ _OF_DELAY_LINES = ("fading", "delay_spread_ns", "doppler_hz")
 
 @declared("channel", eq=False)
 class Channel(Declared):
-    """Fading that is drawn anew for each frame. The default is flat Rayleigh block fading.
+    """Fading that is drawn anew for each frame or block. The default is flat Rayleigh fading.
 
     `coefficients` may also be an array [ap, terminal] or [ap, antenna, terminal], or a list of
     those, one for each frame and repeating. `drop_gains` may also be an array [drop, ap, terminal].

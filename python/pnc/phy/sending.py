@@ -72,7 +72,11 @@ class Draw:
     """The channels and the noise of some frames. A receiver may use `h` and `noise` alone."""
 
     h: NDArray[np.complex64]
-    """The gains as the access points know them, [frame, ap, antenna, terminal]."""
+    """The gains as the access points know them, [frame, ap, antenna, terminal].
+
+    If a frame has several blocks of fading, the symbol is a further axis. The gains include the
+    terminals' powers. With pilots and correlated antennas, all here is whitened.
+    """
     noise: NDArray[np.float32]
     """The complex noise variance that they reckon with, [frame, ap, antenna]."""
     true_h: NDArray[np.complex64]
@@ -82,11 +86,12 @@ class Draw:
 
     def hear(self, sent: ArrayLike) -> NDArray[np.complex64]:
         """y = H s + z, [frame, ap, antenna, symbol], for symbols [frame, terminal, symbol]."""
-        frames, _, _, terminals = self.h.shape
+        frames, terminals = len(self.h), self.h.shape[3]
         given = numbers("the symbols", sent, np.complex64)
         shaped("the symbols", given, frame=frames, terminal=terminals, symbol=self.z.shape[-1])
-        heard: NDArray[np.complex64] = self.true_h @ given[:, None] + self.z
-        return heard
+        if self.h.ndim == 5:
+            return np.asarray(np.einsum("fjakt,fkt->fjat", self.true_h, given) + self.z)
+        return np.asarray(self.true_h @ given[:, None] + self.z)
 
 
 def draw(network: Network, frames: Any, snr_db: float, channel: Any = None, seed: int = 1) -> Draw:
@@ -96,12 +101,20 @@ def draw(network: Network, frames: Any, snr_db: float, channel: Any = None, seed
     """
     network, chosen = instance("the network", network, Network), frame_numbers(frames)
     shape = len(chosen), network.aps, network.antennas
-    check_size(*shape, network.symbols + 2 * network.terminals, 8)
-    model = as_channel(channel)._to_flat(network)
+    given = as_channel(channel)
+    model = given._to_flat(network)
+    span = given.coherence - given.pilots if given.coherence else network.symbols
+    places = network.symbols if span < network.symbols else 1
+    check_size(*shape, network.symbols + 2 * network.terminals * places, 8)
     true_h, h, noise, z = _native.draw(network, model, check_snr(snr_db), check_seed(seed), chosen)
+
+    def arranged(gains: NDArray[np.complex64]) -> NDArray[np.complex64]:
+        by_block = gains.reshape(*shape, *gains.shape[2:]).swapaxes(-1, -2)
+        return by_block[..., 0] if places == 1 else by_block[..., np.arange(places) // span]
+
     return Draw(
-        h.reshape(*shape, network.terminals),
+        arranged(h),
         noise.reshape(shape),
-        true_h.reshape(*shape, network.terminals),
+        arranged(true_h),
         z[..., : network.symbols].reshape(*shape, network.symbols),
     )
