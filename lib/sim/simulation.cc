@@ -6,6 +6,7 @@
 #include "coding/transmitter.h"
 
 #include <algorithm>
+#include <string_view>
 
 namespace gr::pnc {
 namespace {
@@ -14,8 +15,12 @@ namespace {
 class nodes
 {
 public:
-    nodes(const scheme& settings, std::uint64_t seed, const simulation_hooks& hooks)
+    nodes(const scheme& settings,
+          std::uint64_t seed,
+          std::uint64_t first,
+          const simulation_hooks& hooks)
         : d_net(settings.net()),
+          d_first(first),
           d_seed(hooks.checked_seed.value_or(seed)),
           d_hooks(hooks),
           d_cpu(settings)
@@ -50,7 +55,15 @@ public:
         }
     }
 
-    simulation_result result() const { return { d_cpu.counts(), d_wrong }; }
+    simulation_result result() const
+    {
+        statistics counts = d_cpu.counts();
+        if (counts.frames > 0) {
+            // The central unit counts from frame 0, and so takes the earlier ones for dropped.
+            counts.add_dropped(-std::int64_t(d_first), d_net.terminals());
+        }
+        return { counts, d_wrong };
+    }
 
 private:
     /// Returns whether there was any.
@@ -71,12 +84,27 @@ private:
     }
 
     network d_net;
+    std::uint64_t d_first;
     std::uint64_t d_seed;
     const simulation_hooks& d_hooks;
     central_unit d_cpu;
     std::deque<access_point> d_aps;
     std::uint64_t d_wrong = 0;
 };
+
+simulation_result together(simulation_result sum, const simulation_result& more)
+{
+    for (const auto& [name, field] : statistics_fields) {
+        std::uint64_t& count = sum.counts.*field;
+        const bool is_peak = std::string_view(name).starts_with("peak_");
+        count = is_peak ? std::max(count, more.counts.*field) : count + more.counts.*field;
+    }
+    for (std::size_t terminal = 0; terminal < sum.counts.terminal_losses.size(); ++terminal) {
+        sum.counts.terminal_losses[terminal] += more.counts.terminal_losses[terminal];
+    }
+    sum.undetected_errors += more.undetected_errors;
+    return sum;
+}
 
 } // namespace
 
@@ -89,16 +117,21 @@ simulation_result simulate(const scheme& settings,
 {
     require(first < max_frame_number && count < max_frame_number - first,
             "frame numbers must stay below 2^56");
+    require(hooks.drop_frames >= 1, "a drop must have at least one frame");
     const network& net = settings.net();
     const std::size_t row = padded(net.symbols());
     transmitter terminals(net);
-    nodes backhaul(settings, seed, hooks);
+    auto backhaul = std::make_unique<nodes>(settings, seed, first, hooks);
+    simulation_result of_earlier_nodes;
     bytes packet(net.packet_bytes());
     std::vector<sample> sent(net.terminals() * row);
     std::vector<std::vector<ap_frame>> heard(net.aps());
+    const std::uint64_t stop = first + count;
+    const std::uint64_t drop = hooks.drop_frames;
     std::uint64_t frame = first;
-    while (frame < first + count && !(hooks.is_cancelled && hooks.is_cancelled())) {
-        const std::uint64_t end = std::min(first + count, frame + batch_frames(net));
+    while (frame < stop && !(hooks.is_cancelled && hooks.is_cancelled())) {
+        const std::uint64_t drop_end = drop > 1 ? std::min(stop, (frame / drop + 1) * drop) : stop;
+        const std::uint64_t end = std::min(drop_end, frame + batch_frames(net));
         for (; frame < end; ++frame) {
             for (int terminal = 0; terminal < net.terminals(); ++terminal) {
                 random_packet(seed, frame, hooks.identical_data ? 0 : terminal, packet);
@@ -107,14 +140,19 @@ simulation_result simulate(const scheme& settings,
             }
             air.carry(frame, sent, heard);
         }
-        backhaul.settle(heard, end);
+        backhaul->settle(heard, end);
+        if (drop > 1 && end == drop_end) {
+            const simulation_result so_far = together(of_earlier_nodes, backhaul->result());
+            if (hooks.on_drop) {
+                hooks.on_drop(so_far.counts);
+            }
+            if (end < stop) {
+                of_earlier_nodes = so_far;
+                backhaul = std::make_unique<nodes>(settings, seed, end, hooks);
+            }
+        }
     }
-    simulation_result result = backhaul.result();
-    if (frame > first) {
-        // The central unit counts from frame 0, and so takes those before `first` for dropped.
-        result.counts.add_dropped(-std::int64_t(first), net.terminals());
-    }
-    return result;
+    return together(of_earlier_nodes, backhaul->result());
 }
 
 std::uint64_t count_wrong_packets(const network& net,

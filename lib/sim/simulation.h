@@ -40,6 +40,11 @@ struct simulation_hooks {
     bool identical_data = false;
     /// Delivered packets are compared with the data of this seed, if not those that were sent.
     std::optional<std::uint64_t> checked_seed;
+    /// Above 1, drop d is the frames from d * drop_frames on. Each gets fresh nodes, so that
+    /// neither a scheme's state nor the size of a header depends on the drops before it.
+    std::uint64_t drop_frames = 1;
+    /// Sees the counts so far after each such drop, and after a last one that is cut short.
+    std::function<void(const statistics&)> on_drop = nullptr;
 };
 
 /// Runs frames of random data through the same nodes and messages as a flowgraph does.

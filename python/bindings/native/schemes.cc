@@ -146,17 +146,27 @@ py::dict run_frames(const scheme& settings,
                     std::uint64_t count,
                     const std::atomic<bool>* cancelled,
                     bool identical_data,
-                    std::optional<std::uint64_t> checked_seed)
+                    std::optional<std::uint64_t> checked_seed,
+                    std::uint64_t drop_frames)
 {
     simulation_result result;
+    // For each drop, the running sums of each terminal's losses, and then of the outages.
+    std::vector<std::vector<std::uint64_t>> after_drops;
+    const auto on_drop = [&](const statistics& so_far) {
+        auto& row =
+            after_drops.emplace_back(so_far.terminal_losses.begin(),
+                                     so_far.terminal_losses.begin() + settings.net().terminals());
+        row.push_back(so_far.outages + so_far.dropped);
+    };
     {
         const py::gil_scoped_release unlocked;
         const auto is_cancelled = [cancelled] { return cancelled != nullptr && *cancelled; };
         result = simulate(settings, air, seed, first, count,
-                          { {}, is_cancelled, identical_data, checked_seed });
+                          { {}, is_cancelled, identical_data, checked_seed, drop_frames, on_drop });
     }
     py::dict counts = dict_of(result.counts, settings.net().terminals());
     counts["undetected_errors"] = result.undetected_errors;
+    counts["after_drops"] = after_drops;
     return counts;
 }
 
@@ -207,7 +217,8 @@ void bind_schemes(py::module_& m)
         .def(py::init([] { return std::make_unique<std::atomic<bool>>(false); }))
         .def("set", [](std::atomic<bool>& flag) { flag = true; });
     m.def("simulate", &run_frames, "scheme"_a, "air"_a, "seed"_a, "first"_a, "count"_a,
-          "cancelled"_a = nullptr, "identical_data"_a = false, "checked_seed"_a = py::none());
+          "cancelled"_a = nullptr, "identical_data"_a = false, "checked_seed"_a = py::none(),
+          "drop_frames"_a = 1);
     m.def("follow_frame", &follow_frame);
 }
 

@@ -30,7 +30,7 @@ def describe_snr(network: Network, snr_db: float) -> str:
     return f"SNR {snr_db:g} dB (Eb/N0 {ebn0_db(network, snr_db):.1f} dB)"
 
 
-def summary_lines(network: Network, counts: Mapping[str, Any]) -> list[str]:
+def summary_lines(network: Network, counts: Mapping[str, Any], drop_frames: int = 1) -> list[str]:
     """For the counts of a central unit, with `seconds` and perhaps `undetected_errors`."""
     frames, outages, dropped = counts["frames"], counts["outages"], counts["dropped"]
     lines = [
@@ -38,7 +38,8 @@ def summary_lines(network: Network, counts: Mapping[str, Any]) -> list[str]:
         f"{dropped} dropped"
     ]
     if counts["user_bits"]:
-        low, high = interval(outages + dropped, frames)
+        # These counts do not say how outages cluster, so a drop is taken for a single trial.
+        low, high = interval((outages + dropped) / drop_frames, frames / drop_frames)
         bits, seconds = counts["user_bits"], counts["seconds"]
         lines += [
             f"outage    {(outages + dropped) / frames:.3g} (95%: {low:.3g} to {high:.3g})",

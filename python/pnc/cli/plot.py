@@ -16,10 +16,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--kind",
         type=lambda text: text.replace("_", "-"),
-        choices=[*_MEASURES, "terminals", "backhaul"],
+        choices=[*_MEASURES, "terminals", "cdf", "backhaul"],
         default="outage",
-        help="a measure (default: outage); terminals for each one's packet loss; or backhaul for "
-        "the SNR needed against the payload",
+        help="a measure (default: outage); terminals for each one's packet loss; cdf for the "
+        "distribution of their goodput; or backhaul for the SNR needed against the payload",
     )
     parser.add_argument(
         "--against",
@@ -48,6 +48,8 @@ def run(args: argparse.Namespace) -> int:
         curves.plot_backhaul(args.out, args.outage, args.title)
     elif args.kind == "terminals":
         curves.plot_terminals(args.out, args.title)
+    elif args.kind == "cdf":
+        curves.plot_cdf(args.out, args.title)
     elif args.against == "backhaul":
         curves.plot_tradeoff(args.out, args.title, measure=args.kind)
     else:

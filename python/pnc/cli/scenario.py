@@ -32,6 +32,8 @@ _DEPENDENTS = {
     "fading": ("delay-spread-ns", "doppler-hz"),
     "waveform": ("fading", "record", *_RADIOS),
 }
+# Keys that mean something else to a command, which so takes them from its own section only.
+_NOT_SHARED = {"efficiency": ("scheme", "out")}
 _OFF = {"fading": "none", "waveform": "ideal"}  # the rest are off if zero or empty
 _OF_PATHS = re.compile(r"FILE.*|DIR|PLACE")
 
@@ -59,6 +61,7 @@ def with_scenario(
     scenario, own = read_scenario(paths[0]), options_of(parsers[command]())
     _check_keys(paths[0], scenario, own, parsers)
     shared = {key: value for key, value in scenario.items() if not isinstance(value, dict)}
+    shared = {key: shared[key] for key in shared if key not in _NOT_SHARED.get(command, ())}
     section = scenario.get(command, {})
     typed = {}
     for word, following in itertools.pairwise([*given, ""]):

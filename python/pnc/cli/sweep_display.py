@@ -28,18 +28,21 @@ def table_lines(points: Iterable[Point]) -> list[str]:
         )
 
     width = max([6, *(len(name(point)) for point in points)])
+    has_drops = any(point.drop_frames > 1 for point in points)
     heading = (
-        "  SNR Eb/N0    frames outages   outage         95% interval     loss goodput payload total"
+        "  SNR Eb/N0    frames outages   outage         95% interval     loss goodput "
+        f"{'   p5 median ' * has_drops}payload total"
     )
     lines = [f"{'scheme':<{width}} {heading}"]
     for p in points:
         rate = f"{p.outage:.2e}" if p.outages else "0"
         span = f"{p.ci_low:.2e} to {p.ci_high:.2e}" if p.outages else f"below {p.ci_high:.2e}"
         loss = f"{p.packet_loss:.2e}" if p.packet_loss else "0"
+        each = f"{p.goodput_p5:5.2f} {p.goodput_median:6.2f} ".replace("nan", "  -") * has_drops
         notes = f"  {p.undetected_errors} UNDETECTED ERRORS" if p.undetected_errors else ""
         lines.append(
             f"{name(p):<{width}} {p.snr_db:5g} {p.ebn0_db:5.1f} {p.frames:9} {p.outages:7} "
-            f"{rate:>8} {span:>20} {loss:>8} {p.goodput:7.2f} "
+            f"{rate:>8} {span:>20} {loss:>8} {p.goodput:7.2f} {each}"
             f"{p.backhaul_payload:7.3f} {p.backhaul_total:5.2f}"
             f"{notes}{'' if p.complete else ' ...'}"
         )

@@ -143,7 +143,7 @@ def _show(args: argparse.Namespace, scheme: Scheme, result: dict[str, Any]) -> N
         f"{_native.vector_targets()[0]} kernels"
     )
     known = {key: value for key, value in result.items() if value is not None}
-    print(*output.summary_lines(network, known), sep="\n")
+    print(*output.summary_lines(network, known, args.drop_frames or 1), sep="\n")
     for ap, heard in enumerate(result["receivers"]):
         line = f"{f'AP {ap}':<10}{heard['frames']} frames in {heard['samples']} samples"
         if "snr_db" in heard:
@@ -186,7 +186,8 @@ def run(args: argparse.Namespace) -> int:
         scheme, graph = _replay(args) if args.replay else _simulation(args)
         with graph.exit_on_error_if_stuck(), output.progress() as watch:
             result = graph.complete(watch)
-    uses = channel_uses(scheme.network, args.pilots or 0, args.waveform == "ofdm")
+    is_ofdm = args.waveform == "ofdm"
+    uses = channel_uses(scheme.network, args.pilots or 0, is_ofdm, args.coherence or 0)
     result |= packet_rates(scheme.network, result, uses)
     if args.json:
         output.print_json(_echo(args, scheme) | result)

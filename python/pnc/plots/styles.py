@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Panels, labels and colours of curves. A scheme looks the same in every figure."""
 
+from collections.abc import Iterable
 from itertools import cycle
 from typing import Any
 
@@ -25,6 +26,7 @@ _LOOKS = {
     "comp-llr2": ("#CC79A7", "v"),
     "comp-llr4": ("#7B3294", ">"),
     "small-cells": ("#8C510A", "o"),
+    "lsfd": ("#0072B2", "d"),
     "mmse": ("#000000", "s"),
     "mmse-sic": ("#555555", "P"),
     "mmse-iq4": ("#CC79A7", "^"),
@@ -95,11 +97,15 @@ def _traits(scheme: str) -> dict[str, Any]:
 
 
 def styles(panel: list[Curve]) -> list[dict[str, Any]]:
+    return styles_of(curve[0].scheme for curve in panel)
+
+
+def styles_of(schemes: Iterable[str]) -> list[dict[str, Any]]:
     spare = zip(cycle(_SPARE_COLOURS), cycle("d8xH+"))
     looks = dict(_LOOKS)
     seen: list[str] = []
     chosen = []
-    for scheme in (curve[0].scheme for curve in panel):
+    for scheme in schemes:
         if scheme not in looks:
             looks[scheme] = next(spare)
         baseline = bool(_traits(scheme).get("is_baseline"))

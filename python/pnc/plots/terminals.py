@@ -7,7 +7,6 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from ..files.disk import StrPath
-from ..files.results.measures import interval
 from ..files.results.point import Point
 from .page import is_one_axes, page
 from .styles import labels, panels_of, styles, title_of
@@ -23,7 +22,7 @@ def plot_terminals(points: list[Point], path: StrPath | None, title: str | None,
             looks = zip(panel, styles(panel), labels(panel, ""), strict=True)
             for place, ([point], style, name) in enumerate(looks):
                 x = np.arange(len(point.terminal_losses)) + 0.6 * ((place + 0.5) / len(panel) - 0.5)
-                ends = [interval(lost, point.packet_frames) for lost in point.terminal_losses]
+                ends = point._terminal_intervals()
                 axes.vlines(x, *zip(*ends, strict=True), style["color"], linewidth=0.8)
                 losses = np.array(point.terminal_losses) / point.packet_frames
                 axes.plot(x, losses, label=name, **style | {"linestyle": "none"})

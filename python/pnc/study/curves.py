@@ -142,5 +142,13 @@ class Curves:
 
         return plot_terminals(self._points, path, title, ax)
 
+    def plot_cdf(
+        self, path: StrPath | None = None, title: str | None = None, *, ax: Any = None
+    ) -> Any:
+        """The distribution of a terminal's goodput in a drop, with a curve for each point."""
+        from ..plots.distribution import plot_cdf
+
+        return plot_cdf(self._points, path, title, ax)
+
     def _split(self) -> list[list[Point]]:
         return split(self._points, "snr_db")

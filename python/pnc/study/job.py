@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a worker needs to simulate any frames of one curve, here or on another computer."""
 
+import math
 import threading
 import time
 from dataclasses import dataclass, replace
-from typing import Any
 
 from .. import _native
 from ..blocks.waveform import Waveform
@@ -15,8 +15,9 @@ from ..phy.custom.calls import Lock, watched
 from ..phy.custom.code import UserCode
 from ..phy.scheme import Scheme
 from ..settings.values import changed
+from .drops import Counts, with_drop_sums, without
 
-Outcome = tuple[dict[str, Any], float]
+Outcome = tuple[Counts, float]
 
 _last_used = threading.local()
 _LARGE_BLOCK = 24 << 20
@@ -46,8 +47,17 @@ class Job:
         return self.waveform._air(self.scheme.network, self.channel, snr_db, self.seed)
 
     def period(self) -> int:
-        """The frames after which given coefficients repeat."""
-        return max(1, len(self.channel._trace(self.scheme.network)))
+        """The fewest frames that make whole drops, and whole passes over given coefficients."""
+        trace = self.channel._trace(self.scheme.network)
+        return math.lcm(max(1, len(trace)), self.channel.drop_frames)
+
+    def end_of_check(self, first: int) -> int:
+        """The first end of a batch with enough frames before it. A replay can stop there."""
+        batch, drop = _native.batch_frames(self.scheme.network), self.channel.drop_frames
+        least = first + self.frames_to_check
+        start = first if drop == 1 else least - least % drop
+        end: int = start + -(-(least - start) // batch) * batch
+        return end if drop == 1 else min(end, start + drop)
 
     def fresh_points(self, snrs: list[float]) -> list[Point]:
         """Points of no frames, labelled with all that decides their counts."""
@@ -79,7 +89,9 @@ def simulate(
 ) -> Outcome:
     """The counts of some frames, and the seconds that they took.
 
-    With a user's code, the counts include a check: a digest of what it decided and led to.
+    If `first` lies within a drop, that drop runs again from its start, and the counts are what
+    they add to those of its old part. With a user's code, the counts include a check: a digest of
+    what it decided and led to.
     """
     started = time.perf_counter()
     # A large trace is slow to convert, and a thread mostly stays on one point.
@@ -91,11 +103,21 @@ def simulate(
     # Halves are slow to run again, so their check covers only a part. Their messages hold all
     # that the counts would say.
     is_partial = job.own_code is not None and not job.own_code.is_rule
-    batch = _native.batch_frames(job.scheme.network)
-    most = -(-job.frames_to_check // batch) * batch
-    checked = min(count, most) if is_partial else count
+    checked = min(count, job.end_of_check(first) - first) if is_partial else count
+    drop = job.channel.drop_frames
+    old = first % drop
+
+    def run(frames: int) -> Counts:
+        counts = _native.simulate(
+            job.scheme, _last_used.air, job.seed, first - old, frames, cancelled, drop_frames=drop
+        )
+        return with_drop_sums(counts, drop)
+
     with watched(first + checked, lock) as calls:
-        counts = _native.simulate(job.scheme, _last_used.air, job.seed, first, count, cancelled)
+        counts = run(old + count)
+    if old:
+        with watched(0, lock):
+            counts = without(counts, run(old))
     if job.own_code:
         if not is_partial:
             calls.note(first, *(counts[n] for n in SUMS_OF_RESULTS), *counts["terminal_losses"])

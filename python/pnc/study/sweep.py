@@ -55,7 +55,8 @@ def sweep(
 
     A point ends at `frames` frames, `errors` outages or `seconds` of the workers' time,
     whichever comes first. With none of them, `errors` is 200; with `errors` alone, `frames`
-    is a million. On a trace of channels, `errors` waits for the end of a pass.
+    is a million. `errors` and `seconds` wait for the end of a drop, and on a trace of channels,
+    `errors` waits for the end of a pass.
 
     `out` is a CSV file that is kept up to date, and from which the same call resumes. The
     work runs on `jobs` threads (default: all cores) or on a Dask `scheduler`. `progress` is True

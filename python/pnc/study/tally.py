@@ -25,13 +25,13 @@ class StopRule:
     errors: float = math.inf
     seconds: float = math.inf
     period: int = 1
-    """Of a trace of channels. Errors end a point only after whole passes, so all weigh alike."""
+    """Errors end a point only after whole drops and passes of a trace, so all weigh alike."""
 
     def is_met(self, point: Point) -> bool:
         return (
             point.frames >= self.frames
             or (point.outages >= self.errors and point.frames % self.period == 0)
-            or point.seconds >= self.seconds
+            or (point.seconds >= self.seconds and point.frames % point.drop_frames == 0)
         )
 
 
@@ -52,7 +52,8 @@ class Tally:
         self.job = job
         self.point = replace(point, complete=rule.is_met(point))
         self._rule = rule
-        self._chunk = chunk_frames(point.network)
+        drop = point.drop_frames
+        self._chunk: int = max(1, chunk_frames(point.network) // drop) * drop
         self._issued = point.frames
         self._early: dict[int, Outcome] = {}
         # A replay cuts whole chunks, so a check that ends within one cannot grow.

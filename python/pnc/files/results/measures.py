@@ -2,8 +2,10 @@
 """The statistics and units that results are given in."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from ... import _ofdm
 from ...settings.network import Network
@@ -35,14 +37,43 @@ def loss_interval(lost: int, squares: int, frames: int, packets: int) -> tuple[f
     return interval(rate * packets / together, packets / together)
 
 
+def drop_interval(failed: int, squares: int, drops: float, each: int) -> tuple[float, float]:
+    """The 95% interval of a rate, where drops are independent but the `each` trials of one are not.
+
+    As in loss_interval(), but drops are few, so their variance is itself unsure. Two more are
+    allowed for, one that loses everything and one that loses nothing.
+    """
+    if not drops:
+        return 0.0, 1.0
+    mean = (failed / each + 1) / (drops + 2)
+    variance = (squares / each**2 + 1) / (drops + 2) - mean**2
+    together = min(max(each * variance / (mean * (1 - mean)), 1), each)
+    trials = drops * each / together
+    return interval(min(failed / together, trials), trials)
+
+
+def percentile(histogram: Sequence[tuple[float, int]], percent: float) -> float:
+    """As numpy.percentile, of rising values that each come with how often they occur."""
+    if not histogram:
+        return math.nan
+    values, counts = np.array(histogram, float).T
+    ends = np.cumsum(counts)
+    place = (ends[-1] - 1) * percent / 100
+    below, above = values[np.searchsorted(ends, [np.floor(place), np.ceil(place)], "right")]
+    return float(below + (above - below) * (place % 1))
+
+
 def ebn0_db(network: Network, snr_db: float) -> float:
     """Energy for each of a terminal's layer bits (CRC included, tail not) over N0."""
     return snr_db - 10 * math.log10(network.bits_per_symbol * network.layer_bits / network.symbols)
 
 
-def channel_uses(network: Network, pilots: int, is_ofdm: bool) -> int:
+def channel_uses(network: Network, pilots: int, is_ofdm: bool, coherence: int = 0) -> int:
     """What a frame takes on the air, with all that serves to estimate the channel."""
-    return _ofdm.burst_samples(network) if is_ofdm else network.symbols + pilots
+    if is_ofdm:
+        return _ofdm.burst_samples(network)
+    blocks: int = -(-network.symbols // (coherence - pilots)) if coherence else 1
+    return network.symbols + pilots * blocks
 
 
 def packet_rates(network: Network, counts: Mapping[str, Any], uses: int) -> dict[str, float | None]:

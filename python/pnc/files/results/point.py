@@ -3,6 +3,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,7 +14,7 @@ from ...settings.declared import BY_NAME
 from ...settings.network import Network
 from ...settings.values import bound
 from .labels import settings_in
-from .measures import channel_uses, ebn0_db, interval, loss_interval
+from .measures import channel_uses, drop_interval, ebn0_db, interval, loss_interval, percentile
 
 SUMS = (
     "frames",
@@ -27,6 +28,8 @@ SUMS = (
 )
 PEAKS = ("peak_payload_bits", "peak_round_trips")
 PACKET_SUMS = ("packets_lost", "packets_lost_squares")
+DROP_SUMS = ("drop_outage_squares", "drop_loss_squares")
+TERMINAL_SUMS = ("terminal_losses", "drop_terminal_squares")
 # The total load is not among them, since it depends on where batches were split.
 SUMS_OF_RESULTS = ("outages", "dropped", "backhaul_payload_bits", "round_trips")
 
@@ -44,7 +47,7 @@ class Check(NamedTuple):
     @staticmethod
     def parse(text: str) -> "Check":
         """Other text gives a check of no frames."""
-        found = re.fullmatch(r"(\d{1,5}) frames from (\d{1,16}) sha:(\w+)", text)
+        found = re.fullmatch(r"(\d{1,6}) frames from (\d{1,16}) sha:(\w+)", text)
         return Check(int(found[2]), int(found[1]), found[3]) if found else Check()
 
 
@@ -83,6 +86,12 @@ class Point:
     packets_lost_squares: int = 0
     terminal_losses: tuple[int, ...] = ()
     peak_link_bits: int = 0
+    drop_outage_squares: int = 0
+    """This and the next three are taken only where a drop has several frames."""
+    drop_loss_squares: int = 0
+    drop_terminal_squares: tuple[int, ...] = ()
+    drop_histogram: tuple[tuple[int, int], ...] = ()
+    """Each number of packets that a terminal lost in a whole drop, with how often that was."""
     seconds: float = 0.0
     complete: bool = True
     check: str = ""
@@ -120,11 +129,11 @@ class Point:
 
     @property
     def ci_low(self) -> float:
-        return interval(self.outages, self.frames)[0]
+        return self._frame_interval(self.outages, self.drop_outage_squares, self.frames)[0]
 
     @property
     def ci_high(self) -> float:
-        return interval(self.outages, self.frames)[1]
+        return self._frame_interval(self.outages, self.drop_outage_squares, self.frames)[1]
 
     @property
     def packet_loss(self) -> float:
@@ -152,6 +161,14 @@ class Point:
         return self._goodput(self.loss_ci_low)
 
     @property
+    def goodput_p5(self) -> float:
+        return percentile(self._terminal_goodputs, 5)
+
+    @property
+    def goodput_median(self) -> float:
+        return percentile(self._terminal_goodputs, 50)
+
+    @property
     def backhaul_payload(self) -> float:
         return self.backhaul_payload_bits / self.user_bits if self.user_bits else math.nan
 
@@ -164,15 +181,42 @@ class Point:
         """Its edition, if this release would give other counts."""
         return None if self.edition == edition_of(self) else self.edition
 
+    @property
+    def _terminal_goodputs(self) -> list[tuple[float, int]]:
+        """Each goodput that a terminal had in a whole drop, rising, with how often that was."""
+        terminals, histogram = self.network.terminals, self.drop_histogram
+        if self.drop_frames == 1:
+            delivered = self.packet_frames * terminals - self.packets_lost
+            histogram = ((0, delivered), (1, self.packets_lost))
+        return [
+            (self._goodput(lost / self.drop_frames) / terminals, count)
+            for lost, count in reversed(histogram)
+            if count
+        ]
+
+    def _frame_interval(self, failed: int, squares: int, frames: int) -> tuple[float, float]:
+        """Of what fails at most once in a frame."""
+        if (drop := self.drop_frames) == 1:
+            return interval(failed, frames)
+        return drop_interval(failed, squares, frames / drop, drop)
+
+    def _terminal_intervals(self) -> list[tuple[float, float]]:
+        pairs = zip_longest(self.terminal_losses, self.drop_terminal_squares, fillvalue=0)
+        return [self._frame_interval(lost, squares, self.packet_frames) for lost, squares in pairs]
+
     def _loss_interval(self) -> tuple[float, float]:
         if not (frames := self.packet_frames):
             return math.nan, math.nan
-        packets = frames * self.network.terminals
+        terminals, drop = self.network.terminals, self.drop_frames
+        if drop > 1:
+            squares = self.drop_loss_squares
+            return drop_interval(self.packets_lost, squares, frames / drop, drop * terminals)
+        packets = frames * terminals
         return loss_interval(self.packets_lost, self.packets_lost_squares, frames, packets)
 
     def _goodput(self, loss: float) -> float:
         network = self.network
-        uses = channel_uses(network, self.pilots, self.waveform.startswith("ofdm"))
+        uses = channel_uses(network, self.pilots, self.waveform.startswith("ofdm"), self.coherence)
         return (1 - loss) * network.terminals * 8 * network.packet_bytes / uses
 
     def _key(self, *without: str) -> tuple[Any, ...]:
@@ -181,12 +225,20 @@ class Point:
 
     def _plus(self, counts: Mapping[str, Any], seconds: float) -> "Point":
         """With more frames, as the core counts them."""
-        merged = {name: getattr(self, name) + counts[name] for name in (*SUMS, *PACKET_SUMS)}
+        sums = (*SUMS, *PACKET_SUMS, *DROP_SUMS)
+        merged: dict[str, Any] = {n: max(0, getattr(self, n) + counts.get(n, 0)) for n in sums}
         merged |= {n: max(getattr(self, n), counts[n]) for n in (*PEAKS, "peak_link_bits")}
         merged["outages"] += counts["dropped"]  # a frame that no access point found is lost too
         merged["packet_frames"] = self.packet_frames + counts["frames"]
-        losses = zip_longest(self.terminal_losses, counts["terminal_losses"], fillvalue=0)
-        merged["terminal_losses"] = tuple(map(sum, losses))
+        for name in TERMINAL_SUMS:
+            pairs = zip_longest(getattr(self, name), counts.get(name, ()), fillvalue=0)
+            merged[name] = tuple(max(0, old + new) for old, new in pairs)
+        histogram = Counter(dict(self.drop_histogram)) + counts.get("drop_histogram", Counter())
+        merged["drop_histogram"] = tuple(sorted(histogram.items()))
+        # Code that decides at random may not repeat the part of a drop that a resume takes off.
+        merged["outages"] = min(max(0, merged["outages"]), merged["frames"])
+        packets = merged["packet_frames"] * self.network.terminals
+        merged["packets_lost"] = min(merged["packets_lost"], packets)
         merged["check"] = max(
             self.check, counts.get("check", ""), key=lambda text: Check.parse(text).frames
         )

@@ -4,7 +4,9 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable
+from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
@@ -14,13 +16,14 @@ from ...settings.values import changed, checked
 from ..channels.text import split_sheet
 from ..disk import StrPath, read_bytes, write_text
 from .labels import label_of
-from .point import PACKET_SUMS, PEAKS, SUMS, Point
+from .point import DROP_SUMS, PACKET_SUMS, PEAKS, SUMS, Point
 
 VERSION = 3
 _MAX_BYTES = 16 << 20
 _REQUIRED = ("terminals", "aps", "qam", "scheme", "snr_db", "frames", "outages")
 _TEXTS = ("scheme", "channel", "waveform", "table", "source", "check")
 _PACKET_COUNTS = ("packet_frames", *PACKET_SUMS, "peak_link_bits")
+_DROP_COUNTS = (*DROP_SUMS, "drop_terminal_squares", "drop_histogram")
 # Those of version 1, which keep their places.
 FIRST_COLUMNS = tuple(dict.fromkeys((
     "terminals", "aps", "qam", "scheme", "snr_db", "ebn0_db", "frames", "outages", "outage",
@@ -32,6 +35,7 @@ COLUMNS = tuple(dict.fromkeys((
     *FIRST_COLUMNS, "packets_lost", "packet_loss", "loss_ci_low", "loss_ci_high",
     "goodput", "goodput_ci_low", "goodput_ci_high", "terminal_losses", *_PACKET_COUNTS, "source",
     *(setting.name for setting in SETTINGS if setting.is_scalar), "check",
+    "goodput_p5", "goodput_median", *_DROP_COUNTS,
 )))  # fmt: skip
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -41,6 +45,10 @@ def row_of(point: Point) -> dict[str, Any]:
     row = {name: VERSION if name == "version" else getattr(point, name) for name in COLUMNS}
     if not point.packet_frames:
         row |= dict.fromkeys(("terminal_losses", *_PACKET_COUNTS[1:]))
+    # With colons, a spreadsheet would see a time of day.
+    row["drop_histogram"] = " ".join(f"{lost}={n}" for lost, n in point.drop_histogram) or None
+    if point.drop_frames == 1:
+        row |= dict.fromkeys(_DROP_COUNTS)
     return {k: None if isinstance(v, float) and math.isnan(v) else v for k, v in row.items()}
 
 
@@ -134,13 +142,16 @@ def _point(cells: dict[str, str]) -> Point:
     receiver = changed(_settings(cells, "receiver"))
     channel = label_of({"name": "rayleigh"} | changed(_settings(cells, "channel")))
     fields = {"channel": channel} | _packet_counts(cells, fields["frames"]) | fields
-    return Point(
+    point = Point(
         network=Network(**_settings(cells, "network")),
         list_size=receiver.pop("list_size", 1),
         receiver=tuple(receiver.items()),
         complete=_is_complete(cells),
         **fields,
     )
+    if 0 < point.coherence <= point.pilots:
+        raise ValueError("its pilots fill the whole coherence block")
+    return replace(point, **_drop_counts(cells, point)) if point.drop_frames > 1 else point
 
 
 def _is_complete(cells: dict[str, str]) -> bool:
@@ -172,10 +183,39 @@ def _packet_counts(cells: dict[str, str], frames: int) -> dict[str, Any]:
         raise ValueError("it has more packets lost than sent")
     # Another tool's counts may not say how losses cluster, so assume the worst.
     counts.setdefault("packets_lost_squares", counts["packets_lost"] * terminals)
-    cell = cells.get("terminal_losses", "")
+    return counts | {"terminal_losses": _of_terminals(cells, "terminal_losses", terminals)}
+
+
+def _of_terminals(cells: dict[str, str], name: str, terminals: int) -> tuple[int, ...]:
+    cell = cells.get(name, "")
     # pandas writes them as Python would: (3, 4).
     each = (cell.strip("()[]").replace(",", " ") if cell.startswith(("(", "[")) else cell).split()
     if len(each) not in (0, terminals):
-        raise ValueError(f"terminal_losses must have {terminals} numbers, with spaces between")
-    losses = (_count({"terminal_losses": text}, "terminal_losses") for text in each)
-    return counts | {"terminal_losses": tuple(losses)}
+        raise ValueError(f"{name} must have {terminals} numbers, with spaces between")
+    return tuple(_count({name: text}, name) for text in each)
+
+
+def _drop_counts(cells: dict[str, str], point: Point) -> dict[str, Any]:
+    """Where squares are missing, assume the worst: that a drop loses all or nothing."""
+    drop, terminals = point.drop_frames, point.network.terminals
+    worst = {
+        "drop_outage_squares": point.outages * drop,
+        "drop_loss_squares": point.packets_lost * drop * terminals,
+    }
+    of_terminals = _of_terminals(cells, "drop_terminal_squares", terminals)
+    return {n: _count(cells, n) if cells.get(n) else worst[n] for n in DROP_SUMS} | {
+        "drop_terminal_squares": of_terminals or tuple(n * drop for n in point.terminal_losses),
+        "drop_histogram": _histogram(cells.get("drop_histogram", ""), point),
+    }
+
+
+def _histogram(cell: str, point: Point) -> tuple[tuple[int, int], ...]:
+    found = [re.fullmatch(r"(\d{1,6})=(\d{1,18})", word) for word in cell.split()]
+    histogram = {int(pair[1]): int(pair[2]) for pair in found if pair}
+    if len(histogram) != len(found):
+        raise ValueError(f"drop_histogram must be pairs such as 0=38 2=1 5=1, not {cell!r:.30}")
+    drops, rest = divmod(sum(histogram.values()), point.network.terminals)
+    drop = point.drop_frames
+    if rest or drops * drop > point.packet_frames or max(histogram, default=0) > drop:
+        raise ValueError("drop_histogram does not fit its terminals, frames and drop_frames")
+    return tuple(sorted(histogram.items()))
