@@ -65,6 +65,8 @@ def test_new_blocks_run_without_renaming(tmp_path, ports):
 def test_the_menus_settings_reach_the_blocks(tmp_path):
     sizes = {"terminals": 3, "aps": 3, "antennas": 2, "code": "ldpc", "code_rate": "3/4"}
     receiver, channel = {"window": 2, "iterations": 2}, {"area": 900, "pilots": 3}
+    channel |= {"drop_frames": 7, "coherence": 90, "angular_spread": 20}
+    channel |= {"shadowing_distance": 200, "power_control": 0.2}
     canvas = fresh_uplink()
     canvas.edit("variable_pnc_network_0", **sizes)
     canvas.edit("variable_pnc_scheme_0", name="adaptive", **receiver)

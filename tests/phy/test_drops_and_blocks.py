@@ -188,3 +188,9 @@ def test_ofdm_takes_drops_and_correlated_shadowing():
 def test_what_cannot_be_is_refused(settings, cause):
     with pytest.raises(ValueError, match=cause):
         pnc.sweep(pnc.Network(), "successive", frames=1, **settings)
+
+
+def test_power_control_on_a_trace_of_unmarked_drops_warns():
+    trace = phy.draw(TOWN, 30, 10, pnc.Channel(area=500)).h
+    with pytest.warns(UserWarning, match="power control takes the whole trace for one drop"):
+        pnc.sweep(TOWN, "mmse", channel=trace, power_control=0.5, frames=1)

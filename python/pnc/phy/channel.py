@@ -121,6 +121,8 @@ class Channel(Declared):
         fading = loaded._to_native(network)
         if self.pilots and loaded.coefficients:
             loaded.coefficients.check_for_pilots(self.pilots)
+        elif self.power_control and loaded.coefficients:
+            loaded.coefficients.check_for_power_control()
         return fading
 
     def _given_amplitudes(self, network: Network) -> NDArray[np.float64]:

@@ -49,6 +49,14 @@ class Trace:
         total = sum(powers.sum(axis=0) for _, powers in self._powers())
         return np.asarray(total / len(self.coefficients))
 
+    def check_for_power_control(self) -> None:
+        if self.drop_gains is None and self._varies_more_than(_RAYLEIGH):
+            warnings.warn(
+                "the channel's gains vary more than in Rayleigh fading, but power control takes "
+                "the whole trace for one drop; give each drop's mean gains with --drop-gains",
+                stacklevel=1,
+            )
+
     def check_for_pilots(self, pilots: int) -> None:
         """Estimates rest on the mean gains, so those must be the ones that hold in each frame.
 

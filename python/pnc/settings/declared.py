@@ -113,8 +113,8 @@ SETTINGS = (
             "largest Doppler shift of the tapped delay line, whose taps then change within a burst",
             (0, 1e6), metavar="F", words="the Doppler shift in Hz"),
     Setting("drop_gains", "channel", "file", None, "Drop gains",
-            "for pilots on your own channel of several drops: each link's mean power, a matrix "
-            "for each drop", metavar="FILE"),
+            "for pilots or power control on your own channel of several drops: each link's mean "
+            "power, a matrix for each drop", metavar="FILE"),
     Setting("drop_frames", "channel", "count", 1, "Frames in a drop",
             "frames for which positions, shadowing and all else that is slow hold", (1, 100_000),
             metavar="F", words="the frames in a drop"),

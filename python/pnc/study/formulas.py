@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The literature's spectral efficiencies, which need no codewords. docs/cell-free.md has them."""
+"""The literature's spectral efficiencies, which need no codewords. docs/textbook.md has them."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
