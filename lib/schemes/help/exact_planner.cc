@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 namespace gr::pnc {
 namespace {
@@ -13,8 +14,13 @@ constexpr unsigned unquantised = 32;
 constexpr double no_chance = 1e9;
 // A bound this near the best possible is good enough.
 constexpr double near_best = 1.02;
+// The most bits that one greedy step adds to a beam, and the least gain in -log B for each.
+constexpr unsigned longest_step = 4;
+constexpr double least_gain_per_bit = 1e-3;
+// A greedy search that ends this far above its target has stalled.
+constexpr double stalled = 1.2;
 
-int whole_terminals(const network& net, const equation_span& known)
+int solved_terminals(const network& net, const equation_span& known)
 {
     int count = 0;
     for (int first = 0; first < net.layers(); first += net.bits_per_symbol()) {
@@ -52,7 +58,8 @@ void exact_planner::set_offers(std::span<const beam_offer> offers, const layer_s
     }
 }
 
-void exact_planner::measure(std::span<const unsigned> bits)
+/// Works out A(e) for these bits.
+void exact_planner::set_bits(std::span<const unsigned> bits)
 {
     d_channels.clear();
     for (std::size_t i = 0; i < bits.size(); ++i) {
@@ -68,7 +75,8 @@ void exact_planner::measure(std::span<const unsigned> bits)
     d_spectrum.measure(d_channels);
 }
 
-std::pair<double, equation> exact_planner::easiest(const equation_span& known)
+/// The least B(g) among the equations that are new, and its g: the next in the SIC order.
+std::pair<double, equation> exact_planner::easiest_equation(const equation_span& known)
 {
     remaining_bounds(d_net, known, d_spectrum.weights(), d_equations, d_bounds);
     std::pair<double, equation> best(no_chance, 0);
@@ -88,96 +96,119 @@ double exact_planner::bound_at(std::size_t ap)
     if (std::ranges::count(bits, unquantised) == 0) {
         return no_chance;
     }
-    measure(bits);
-    return easiest(d_known).first;
+    set_bits(bits);
+    return easiest_equation(d_known).first;
 }
 
+/// The highest B(g) among the first `steps` equations of the SIC order.
 double exact_planner::worst_bound(std::span<const unsigned> bits, int steps)
 {
-    measure(bits);
+    set_bits(bits);
     equation_span known = d_known;
     double worst = 0;
     for (int step = 0; step < steps; ++step) {
-        const auto [bound, g] = easiest(known);
+        const auto [bound, g] = easiest_equation(known);
         worst = std::max(worst, bound);
         known.insert(g);
     }
     return worst;
 }
 
-/// With every offer at its most bits, as far as the last step that completes a terminal.
-exact_planner::outlook exact_planner::best_outlook()
+/// The SIC order with every offer at its most bits, for as long as its equations have a chance.
+/// It ends at the last step that completes a terminal, since further ones deliver no packet.
+exact_planner::decoding_order exact_planner::longest_useful_order()
 {
-    measure(bits_of(d_offers, d_most_bits));
+    set_bits(bits_of(d_offers, d_most_bits));
     equation_span known = d_known;
-    outlook useful;
-    outlook reached;
-    for (int whole = whole_terminals(d_net, known); known.rank() < d_net.layers();) {
-        const auto [bound, g] = easiest(known);
+    decoding_order useful;
+    decoding_order reached;
+    for (int whole = solved_terminals(d_net, known); known.rank() < d_net.layers();) {
+        const auto [bound, g] = easiest_equation(known);
         if (bound > d_tuning.hopeful_share * hopeless_bound(d_net)) {
             break;
         }
         known.insert(g);
         reached = { reached.steps + 1, std::max(reached.worst, bound) };
-        if (whole_terminals(d_net, known) > whole) {
-            whole = whole_terminals(d_net, known);
+        if (solved_terminals(d_net, known) > whole) {
+            whole = solved_terminals(d_net, known);
             useful = reached;
         }
     }
     return useful;
 }
 
-std::vector<unsigned> exact_planner::plan()
+/// Adds bits greedily, by the most gain in -log max(B, target) for each bit, where B is
+/// worst_bound(). Takes B as it is at first, and returns it as it is in the end.
+double exact_planner::add_bits(std::vector<unsigned>& bits, int steps, double bound, double target)
 {
-    std::vector<unsigned> bits = bits_of(d_offers);
-    const auto [steps, best] = best_outlook();
-    if (steps == 0) {
-        return bits;
-    }
-    double now = worst_bound(bits, steps);
-    const double usual = needed_bound(d_net) * d_tuning.first_bound;
-    const double target =
-        std::max(std::min(usual, d_tuning.least_progress * now), near_best * best);
-    const auto worth = [target](double bound) { return -std::log(std::max(bound, target)); };
-    while (now > target) {
-        double best_ratio = 1e-3;
-        std::tuple<std::size_t, unsigned, double> choice(bits.size(), 0, now);
+    struct step {
+        std::size_t offer;
+        unsigned bits;
+        double bound;
+    };
+    const auto exponent = [target](double b) { return -std::log(std::max(b, target)); };
+    while (bound > target) {
+        double best_gain = least_gain_per_bit;
+        std::optional<step> best;
         for (std::size_t i = 0; i < bits.size(); ++i) {
             const unsigned before = bits[i];
-            for (bits[i] = std::max(before + 1, d_least_bits);
-                 bits[i] <= std::min(before + 4, d_offers[i].most_bits(d_most_bits)); ++bits[i]) {
-                const double bound = worst_bound(bits, steps);
-                const double ratio = (worth(bound) - worth(now)) / (bits[i] - before);
-                if (ratio > best_ratio) {
-                    best_ratio = ratio;
-                    choice = { i, bits[i], bound };
+            const unsigned most =
+                std::min(before + longest_step, d_offers[i].most_bits(d_most_bits));
+            for (bits[i] = std::max(before + 1, d_least_bits); bits[i] <= most; ++bits[i]) {
+                const double after = worst_bound(bits, steps);
+                const double gain = (exponent(after) - exponent(bound)) / (bits[i] - before);
+                if (gain > best_gain) {
+                    best_gain = gain;
+                    best = step{ i, bits[i], after };
                 }
             }
             bits[i] = before;
         }
-        if (std::get<0>(choice) == bits.size()) {
+        if (!best) {
             break;
         }
-        bits[std::get<0>(choice)] = std::get<1>(choice);
-        now = std::get<2>(choice);
+        bits[best->offer] = best->bits;
+        bound = best->bound;
     }
-    // No single beam may help although several together would, as when each hears one terminal.
-    if (now > 1.2 * target) {
-        bits = bits_of(d_offers, d_most_bits);
-        now = worst_bound(bits, steps);
-    }
-    for (bool pruned = true; pruned;) {
-        pruned = false;
+    return bound;
+}
+
+/// Removes bits from the offers in turn, for as long as worst_bound() stays within the target.
+void exact_planner::remove_spare_bits(std::vector<unsigned>& bits, int steps, double target)
+{
+    for (bool removed = true; removed;) {
+        removed = false;
         for (std::size_t i = 0; i < bits.size(); ++i) {
             const unsigned before = bits[i];
             if (before > d_offers[i].bits) {
                 bits[i] = before > d_least_bits ? before - 1 : 0;
-                const bool suffices = worst_bound(bits, steps) <= std::max(target, now);
+                const bool suffices = worst_bound(bits, steps) <= target;
                 bits[i] = suffices ? bits[i] : before;
-                pruned = pruned || suffices;
+                removed = removed || suffices;
             }
         }
     }
+}
+
+std::vector<unsigned> exact_planner::plan()
+{
+    std::vector<unsigned> bits = bits_of(d_offers);
+    const auto [steps, best] = longest_useful_order();
+    if (steps == 0) {
+        return bits;
+    }
+    // The target is the usual one, or below the bound that has just failed, but never out of reach.
+    const double failed = worst_bound(bits, steps);
+    const double usual = needed_bound(d_net) * d_tuning.first_bound;
+    const double target =
+        std::max(std::min(usual, d_tuning.least_progress * failed), near_best * best);
+    double bound = add_bits(bits, steps, failed, target);
+    // No single beam may help although several together would, as when each hears one terminal.
+    if (bound > stalled * target) {
+        bits = bits_of(d_offers, d_most_bits);
+        bound = worst_bound(bits, steps);
+    }
+    remove_spare_bits(bits, steps, std::max(target, bound));
     return bits;
 }
 

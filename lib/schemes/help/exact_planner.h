@@ -9,6 +9,15 @@ namespace gr::pnc {
 
 /// Chooses help in a network that fits in one window. An SINR says little where the terminals
 /// outnumber the beams, so it follows the successive decoder through its own bounds instead.
+///
+/// Beam i has the row of gains r_i, and with b_i bits the noise N_i = 1 + P_i q(b_i), where P_i is
+/// its power and q is quantiser_noise(). With x(w) for the symbols that carry the label w,
+///
+///     A(e) = mean over w of exp(-sum_i |r_i (x(w) - x(w ^ e))|^2 / 4 N_i).
+///
+/// An equation g has the union bound B(g): the sum of A(e) over the differences e that flip g and
+/// no known equation. The SIC order takes the least B(g) first, and g is known from then on.
+/// A plan has few bits, and holds the highest bound along that order to a target.
 class exact_planner
 {
 public:
@@ -29,15 +38,17 @@ public:
     std::vector<unsigned> plan();
 
 private:
-    struct outlook {
+    struct decoding_order {
         int steps = 0;    // equations that would be decoded
         double worst = 0; // the highest bound among them
     };
 
-    void measure(std::span<const unsigned> bits);
-    std::pair<double, equation> easiest(const equation_span& known);
+    void set_bits(std::span<const unsigned> bits);
+    std::pair<double, equation> easiest_equation(const equation_span& known);
     double worst_bound(std::span<const unsigned> bits, int steps);
-    outlook best_outlook();
+    decoding_order longest_useful_order();
+    double add_bits(std::vector<unsigned>& bits, int steps, double bound, double target);
+    void remove_spare_bits(std::vector<unsigned>& bits, int steps, double target);
 
     network d_net;
     equation_choice d_choice;

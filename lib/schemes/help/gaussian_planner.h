@@ -2,13 +2,27 @@
 #pragma once
 
 #include "schemes/help/offers.h"
-#include "schemes/help/prospects.h"
 #include "schemes/help/tuning.h"
+
+#include <array>
+#include <memory>
 
 namespace gr::pnc {
 
-/// Chooses beams and their bits so that each missing terminal reaches its SINR, one after another,
-/// with those before it subtracted. It is greedy, and then takes back what has become needless.
+/// Chooses few bits for the beams, so that each missing terminal reaches its target SINR under
+/// successive interference cancellation (SIC). The terminals' symbols are taken for Gaussian.
+///
+/// Beam i has the row of gains r_i, and the power P_i over a noise of one. At b_i bits its
+/// quantiser adds the noise P_i q(b_i), where q is quantiser_noise(). The MMSE receiver then has
+///
+///     C = (I + sum_i w_i r_i^H r_i)^-1,   w_i = 1 / (1 + P_i q(b_i)),   SINR_k = 1 / C_kk - 1.
+///
+/// A terminal that reaches its target is cancelled: its column leaves the rows. That can only raise
+/// the others' SINRs, so the SIC order does not change which terminals are reached.
+///
+/// Bits are added greedily, by the most rate for each bit, and those that later ones have made
+/// needless are then removed. A channel that varies within the frame is sampled at a few places,
+/// and the rate log(1 + SINR) is averaged over them.
 class gaussian_planner
 {
 public:
@@ -18,6 +32,7 @@ public:
                      unsigned least_bits,
                      unsigned most_bits,
                      const help_tuning& tuning);
+    ~gaussian_planner();
 
     /// `known` may tie the missing terminals to each other. The offers must outlive the calls
     /// below.
@@ -31,45 +46,8 @@ public:
     std::vector<unsigned> plan(const targets& wanted);
 
 private:
-    /// The most bits that one greedy step adds to a beam.
-    static constexpr unsigned longest_step = 6;
-    using by_step = Eigen::Array<double, longest_step, 1>; ///< for one bit more, two ...
-
-    struct state {
-        std::vector<posterior> places;
-        terminal_set open = 0; // by place in d_terminals
-        layer_span ties;
-        std::vector<prospects> offers; // by place; only while bits are being added
-    };
-
-    std::span<const posterior::value> row(std::size_t offer, std::size_t place) const;
-    double weight(std::size_t offer, unsigned bits) const;
-    void start(std::span<const unsigned> bits);
-    double sinr(int k) const;
-    void settle();
-    void close(int k);
-    terminal_set lower_targets(const targets& wanted, terminal_set given_up = 0);
-    terminal_set choose_goals(const targets& wanted);
-    by_step added_weights(std::size_t offer, unsigned bits) const;
-    by_step rate_a_bit(Eigen::Index offer, terminal_set goals) const;
-    Eigen::ArrayXd rate_bounds(terminal_set goals) const;
-    bool add_best(std::vector<unsigned>& bits, terminal_set goals);
-    void prune(std::vector<unsigned>& bits, terminal_set left_open);
-
-    network d_net;
-    unsigned d_least_bits;
-    unsigned d_most_bits;
-    help_tuning d_tuning;
-    double d_needed;
-    std::span<const beam_offer> d_offers;
-    std::vector<int> d_terminals;
-    std::size_t d_places = 1;
-    std::vector<posterior::value> d_rows; // [offer][place][terminal]
-    std::vector<posterior::value> d_weighted;
-    layer_span d_ties;
-    std::vector<double> d_targets;
-    state d_now;
-    std::vector<by_step> d_added; // by offer
+    class search; // keeps Eigen out of this header
+    std::unique_ptr<search> d_search;
 };
 
 } // namespace gr::pnc

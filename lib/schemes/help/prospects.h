@@ -36,17 +36,17 @@ public:
     }
 
     /// The posterior has lost `scale` c c^H, where c is its `previewed()`. So s loses
-    /// `scale` c conj(r c), and r s loses `scale` |r c|^2. Only `open` terminals are kept up.
-    void follow(const posterior& now, double scale, terminal_set open)
+    /// `scale` c conj(r c), and r s loses `scale` |r c|^2. Only `undecoded` terminals are kept up.
+    void follow(const posterior& now, double scale, terminal_set undecoded)
     {
         const auto c = now.previewed();
         d_along_re.setZero(d_heard.size());
         d_along_im.setZero(d_heard.size());
-        for_each_terminal(open, [&](int k) {
+        for_each_terminal(undecoded, [&](int k) {
             d_along_re += d_rows_re.col(k) * c[k].real() - d_rows_im.col(k) * c[k].imag();
             d_along_im += d_rows_re.col(k) * c[k].imag() + d_rows_im.col(k) * c[k].real();
         });
-        for_each_terminal(open, [&](int k) {
+        for_each_terminal(undecoded, [&](int k) {
             const posterior::value step = scale * c[k];
             d_re.col(k) -= step.real() * d_along_re + step.imag() * d_along_im;
             d_im.col(k) -= step.imag() * d_along_re - step.real() * d_along_im;
