@@ -7,6 +7,7 @@ void bind_settings(pybind11::module_& m);
 void bind_phy(pybind11::module_& m);
 void bind_steps(pybind11::module_& m);
 void bind_schemes(pybind11::module_& m);
+void bind_parts(pybind11::module_& m);
 void bind_users(pybind11::module_& m);
 void bind_blocks(pybind11::module_& m);
 } // namespace gr::pnc::bindings
@@ -20,6 +21,7 @@ PYBIND11_MODULE(_native, m)
     bind_phy(m);
     bind_steps(m);
     bind_schemes(m);
+    bind_parts(m);
     bind_users(m);
     bind_blocks(m);
 }
