@@ -23,6 +23,7 @@ _COMMANDS = {
     "select": "explain which equations the access points decode on one channel",
     "sweep": "measure outage and packet loss against SNR, or against any setting",
     "plot": "draw the results of sweeps",
+    "efficiency": "work out each terminal's spectral efficiency by the field's formulas",
     "map": "draw one frame of a network from above",
     "reproduce": "redraw the paper's figures",
     "cpu": "run the central unit alone",

@@ -55,7 +55,7 @@ def _draw(axes: Any, rising: ArrayLike, counts: ArrayLike, name: str, style: Any
 
 
 def _frame(axes: Any, title: str, label: str, is_own_figure: bool) -> None:
-    axes.set(title=title, xlabel=label, ylabel="Share of terminals with no more", ylim=(0, 1.02))
+    axes.set(title=title, xlabel=label, ylabel="Cumulative share of terminals", ylim=(0, 1.02))
     axes.update_datalim([(0, 0)])
     axes.autoscale_view(scaley=False)
     axes.grid(color="0.88", linewidth=0.5)
