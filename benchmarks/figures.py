@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Redraws the README's pictures, and prints its tables. It resumes from build/figures."""
+"""Redraws the manual's main pictures, and prints its tables. It resumes from build/figures."""
 
 import argparse
 import subprocess
@@ -31,6 +31,13 @@ def city() -> None:
     _pnc("plot", results, "--kind", "packet-loss", "--against", "backhaul", "--out", picture)
 
 
+def textbook() -> None:
+    scenario = "--config", ROOT / "examples/textbook.toml"
+    _pnc("efficiency", *scenario, "--out", IMAGES / "textbook-efficiency.png")
+    schemes = "small-cells,adaptive,selected-iq,mmse-iq9,mmse-sic"
+    _pnc("sweep", *scenario, "--scheme", schemes, "--out", RESULTS / "textbook.csv")
+
+
 def small() -> None:
     network, schemes, snrs = pnc.Network(), SMALL.split(","), [7.5, 10, 12.5, 15, 17.5, 20]
     curves = pnc.sweep(
@@ -47,6 +54,6 @@ def small() -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("figure", choices=("city", "small"))
+    parser.add_argument("figure", choices=("city", "textbook", "small"))
     RESULTS.mkdir(parents=True, exist_ok=True)
-    {"city": city, "small": small}[parser.parse_args().figure]()
+    {"city": city, "textbook": textbook, "small": small}[parser.parse_args().figure]()

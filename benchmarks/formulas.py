@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The formulas beside an independent model's, for each of its set-ups (about ten minutes)."""
+"""The formulas beside an independent model's, for each of its set-ups (about three minutes)."""
 
 import argparse
 import csv
