@@ -28,6 +28,7 @@ access_point::access_point(const scheme& settings, int index, llr_tap tap)
 access_point::access_point(const scheme& settings, int index, std::shared_ptr<ap_half> half)
     : d_net(settings.net()),
       d_wire(settings),
+      d_codec(settings, d_wire),
       d_index(checked(d_net, index)),
       d_half(std::move(half))
 {
@@ -49,29 +50,46 @@ record& access_point::next_record(std::uint64_t frame, unsigned round)
     return next;
 }
 
+/// Has the half do the tasks, and puts its replies in the records that are due.
+void access_point::run_half(void (ap_half::*work)(std::span<const ap_task>))
+{
+    try {
+        ((*d_half).*work)(d_tasks);
+    } catch (...) { // a user's code may throw, and what it left must not join a later reply
+        d_reports.clear();
+        d_replies.clear();
+        throw;
+    }
+    for (std::size_t i = 0; i < d_tasks.size(); ++i) {
+        d_codec.write(*d_tasks[i].reply, *d_due[i]);
+    }
+}
+
 std::vector<bytes> access_point::report(std::span<ap_frame> frames, std::uint64_t end)
 {
     require(frames.size() <= room(), "the access point has no room for ", frames.size(), " frames");
     message head{ message::type::report, d_index, d_reported_below, 0, {} };
     d_out.clear();
     d_tasks.clear();
+    d_due.clear();
+    d_reports.resize(std::max(d_reports.size(), frames.size()));
     for (ap_frame& frame : frames) {
         // The central unit may have gone on without this access point.
         if (frame.number >= std::max(d_reported_below, d_finished_below)) {
             d_reported_below = frame.number + 1;
-            record& reply = next_record(frame.number, 0);
-            reply.terminals = frame.silent;
+            d_due.push_back(&next_record(frame.number, 0));
+            d_due.back()->terminals = frame.silent;
             d_frames.push_back({ std::move(frame) });
-            d_tasks.push_back({ &d_frames.back().frame, nullptr, &reply });
+            d_tasks.push_back({ &d_frames.back().frame, nullptr, &d_reports[d_tasks.size()] });
         }
     }
-    d_half->report(d_tasks);
+    run_half(&ap_half::report);
     head.end = d_reported_below = std::max(d_reported_below, end);
     auto messages = d_wire.serialise(head, d_out);
     // They are large, and hundreds of access points may share a process.
-    for (const ap_task& task : d_tasks) {
-        task.reply->values.clear();
-        task.reply->channels.clear();
+    for (record* sent : d_due) {
+        sent->values.clear();
+        sent->channels.clear();
     }
     if (d_keeps_reports && !d_tasks.empty()) {
         d_kept.push_back({ head.begin, head.end, messages });
@@ -99,9 +117,12 @@ std::vector<bytes> access_point::handle(std::span<const std::uint8_t> data)
     d_asked_again = d_asked_again || d_in.kind == message::type::again;
     d_out.clear();
     d_tasks.clear();
-    std::vector<held_frame*> answered;
+    d_due.clear();
+    d_requests.resize(std::max(d_requests.size(), d_in.records.size()));
+    d_replies.resize(d_requests.size());
+    std::vector<std::pair<held_frame*, record>> answered;
     auto held = d_frames.begin();
-    for (const record& request : d_in.records) {
+    for (record& request : d_in.records) {
         while (held != d_frames.end() && held->frame.number < request.frame) {
             ++held;
         }
@@ -115,21 +136,23 @@ std::vector<bytes> access_point::handle(std::span<const std::uint8_t> data)
             next_record(request.frame, request.round) = held->last->reply;
         } else if (held->round < request.round) {
             held->round = request.round;
-            d_tasks.push_back(
-                { &held->frame, &request, &next_record(request.frame, request.round) });
             if (d_keeps_reports) {
-                answered.push_back(&*held);
+                answered.emplace_back(&*held, request);
             }
+            const std::size_t task = d_tasks.size();
+            d_due.push_back(&next_record(request.frame, request.round));
+            d_codec.read_request(request, d_requests[task]);
+            d_tasks.push_back({ &held->frame, &d_requests[task], &d_replies[task] });
         }
     }
     if (d_out.empty()) {
         return {};
     }
-    d_half->answer(d_tasks);
+    run_half(&ap_half::answer);
     auto replies = d_wire.serialise({ message::type::reply, d_index, d_in.begin, 0, {} }, d_out);
     for (std::size_t i = 0; i < answered.size(); ++i) {
-        answered[i]->last = std::make_unique<exchange>(
-            exchange{ *d_tasks[i].request, std::move(*d_tasks[i].reply) });
+        answered[i].first->last = std::make_unique<exchange>(
+            exchange{ std::move(answered[i].second), std::move(*d_due[i]) });
     }
     return replies;
 }

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "backhaul/codec.h"
 #include "backhaul/halves.h"
-#include "backhaul/protocol.h"
 
 #include <deque>
 #include <utility>
@@ -57,11 +57,13 @@ private:
     };
 
     record& next_record(std::uint64_t frame, unsigned round);
+    void run_half(void (ap_half::*work)(std::span<const ap_task>));
     void release_below(std::uint64_t frame);
     std::uint64_t held_from() const;
 
     network d_net;
     protocol d_wire;
+    codec d_codec;
     int d_index;
     std::shared_ptr<ap_half> d_half;
     std::deque<held_frame> d_frames;
@@ -76,6 +78,10 @@ private:
     std::deque<record> d_records;
     std::vector<const record*> d_out;
     std::vector<ap_task> d_tasks;
+    std::vector<any_reply> d_reports;
+    std::vector<any_request> d_requests;
+    std::vector<any_reply> d_replies;
+    std::vector<record*> d_due; // by task
 };
 
 } // namespace gr::pnc

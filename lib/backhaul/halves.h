@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "backhaul/message.h"
+#include "backhaul/contents.h"
 #include "detect/equation_decoder.h"
 #include "detect/selector.h"
 #include <gnuradio/pnc/scheme.h>
+
+#include <any>
 
 namespace gr::pnc {
 
@@ -16,16 +18,14 @@ public:
     template <class Notes>
     Notes& get()
     {
-        if (!d_notes) {
-            d_notes = std::make_shared<Notes>();
-        }
-        return *static_cast<Notes*>(d_notes.get());
+        auto* notes = std::any_cast<Notes>(&d_notes);
+        return notes != nullptr ? *notes : d_notes.emplace<Notes>();
     }
-    bool empty() const { return !d_notes; }
+    bool empty() const { return !d_notes.has_value(); }
     void clear() { d_notes.reset(); }
 
 private:
-    std::shared_ptr<void> d_notes;
+    std::any d_notes;
 };
 
 /// A frame at an access point, which sees nothing but its own samples and channels.
@@ -39,8 +39,21 @@ struct ap_frame {
 
 struct ap_task {
     ap_frame* frame;
-    const record* request; ///< null for the report
-    record* reply;
+    const any_request* request; ///< null for the report
+    any_reply* reply;
+
+    /// The request, if it is of this type.
+    template <class Request>
+    const Request* asked() const
+    {
+        return std::get_if<Request>(request);
+    }
+    /// The report or the reply, which starts empty.
+    template <class Reply>
+    Reply& reply_with() const
+    {
+        return as<Reply>(*reply);
+    }
 };
 
 class ap_half
@@ -58,8 +71,9 @@ struct cpu_frame {
         bool present = false; ///< has reported, and answered every request since
         bool replied = false; ///< in this round
         bool asked = false;   ///< in the next
-        record reply;
-        record request;
+        any_reply report;
+        any_reply reply; ///< to the last request
+        any_request request;
         layer_span holds; ///< what the access point is known to have decoded
     };
 
@@ -77,14 +91,19 @@ struct cpu_frame {
                                            : first_terminals(net.terminals()) & ~silent &
                                                  ~span.solved(net.bits_per_symbol());
     }
-    record& request(std::size_t ap, ask what)
+    /// What an access point has sent in this round, if that is of this type.
+    template <class Reply>
+    Reply* received(std::size_t ap)
     {
-        if (!aps[ap].asked) {
-            aps[ap].asked = true;
-            aps[ap].request.clear();
-            aps[ap].request.what = what;
-        }
-        return aps[ap].request;
+        ap_state& from = aps[ap];
+        return from.replied ? std::get_if<Reply>(round == 0 ? &from.report : &from.reply) : nullptr;
+    }
+    /// The access point's one request for the next round, which starts empty.
+    template <class Request>
+    Request& request(std::size_t ap)
+    {
+        aps[ap].asked = true;
+        return as<Request>(aps[ap].request);
     }
 };
 
@@ -107,6 +126,7 @@ struct scheme_traits {
     bool has_state = false;   ///< between calls, so that access points cannot share a half
     unsigned sample_bits = 0; ///< for each I and Q of every report; 32 stands for no limit
     unsigned llr_bits = 0;    ///< for each LLR of every report
+    report_kind reports = report_kind::holdings;
 };
 
 /// How to build both halves of one scheme.

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "backhaul/message.h"
-#include "coding/framing.h"
 
 #include <algorithm>
 
@@ -30,17 +29,6 @@ std::size_t record::payload_bits(const network& net) const
     return bits;
 }
 
-void record::add_word(const network& net, const layer_set& g, const layer_span& known)
-{
-    if (equations.empty()) {
-        equations.reserve(4);
-        words.reserve(4 * net.word_bytes());
-    }
-    equations.push_back(g);
-    words.resize(words.size() + net.word_bytes());
-    known.word_of(g, std::span(words).last(net.word_bytes()));
-}
-
 bool record::asks_the_same_as(const record& other) const
 {
     return round == other.round && what == other.what && equations == other.equations &&
@@ -63,20 +51,6 @@ void record::clear()
     numbers.clear();
     payload.clear();
     signalling.clear();
-}
-
-bool learn_words(const network& net, const record& source, layer_span& known)
-{
-    bool all_valid = true;
-    for (std::size_t i = 0; i < source.words.size() / net.word_bytes(); ++i) {
-        const auto word = std::span(source.words).subspan(i * net.word_bytes(), net.word_bytes());
-        if (word_is_valid(crc_mask(source.frame, source.equations[i]), word)) {
-            known.insert(source.equations[i], word);
-        } else {
-            all_valid = false;
-        }
-    }
-    return all_valid;
 }
 
 } // namespace gr::pnc

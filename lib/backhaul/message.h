@@ -1,58 +1,28 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "algebra/layer_span.h"
-#include "detect/antenna.h"
+#include "backhaul/contents.h"
 
-#include <optional>
 #include <stdexcept>
 
 namespace gr::pnc {
 
 constexpr std::size_t min_message_bytes = 9;
 constexpr std::size_t max_message_bytes = std::size_t(16) << 20;
-constexpr std::uint64_t max_frame_number = std::uint64_t(1) << 56;
-
-using bytes = std::vector<std::uint8_t>;
 
 /// The most frames in one message, which bounds its size and a whole network's memory.
 std::size_t batch_frames(const network& net);
 /// The most frames that an access point holds for the central unit.
 std::size_t window_frames(const network& net);
 
-/// What the central unit wants done with a frame. docs/backhaul.md has the fields of each.
-enum class ask : std::uint8_t {
-    nothing,
-    decode,  ///< decode these equations and send the words that pass
-    send,    ///< send the words of these equations, which were reported as decoded
-    resume,  ///< learn these words, go on decoding, and send what is new
-    samples, ///< send the channels and quantised samples
-    survey,  ///< as `send`, and say what help could be given with the missing terminals
-    help,    ///< give some of that help
-    custom   ///< whatever a user's scheme makes of it
-};
-
-/// Uniform mid-rise levels, packed; or floats as they are, at 32 bits.
-struct soft_values {
-    enum class content : std::uint8_t { llrs, samples };
-
-    content kind = content::llrs;
-    unsigned bits = 0;
-    float step = 0;
-    float distortion = 0; ///< mean squared error of a complex sample
-    bytes packed;
-
-    std::size_t count(const network& net) const
-    {
-        return (kind == content::llrs ? net.layers() : 2) * net.symbols();
-    }
-    bool operator==(const soft_values&) const = default;
-};
+/// The kind of a request, by its number on the wire.
+enum class ask : std::uint8_t { nothing, decode, send, resume, samples, survey, help, custom };
 
 /// How gains cross: as floats, or in 16 or 8 bits with an exponent for each terminal.
 enum class precision : std::uint8_t { exact, fine, coarse };
 
-/// One frame's part of a message. Round 0 is the report; each request opens the next.
+/// One frame's part of a message, in the wire's own form. Only the codec knows what its fields
+/// mean in each request and reply. Round 0 is the report; each request opens the next.
 struct record {
     std::uint64_t frame = 0;
     unsigned round = 0;
@@ -69,8 +39,6 @@ struct record {
     bytes signalling; ///< likewise
 
     std::size_t payload_bits(const network& net) const;
-    /// Appends an equation that is `known`, with its word.
-    void add_word(const network& net, const layer_set& g, const layer_span& known);
     bool asks_the_same_as(const record& other) const;
     /// Empties it, and keeps its memory.
     void clear();
@@ -128,8 +96,5 @@ public:
 
     int index;
 };
-
-/// Adds the record's words to `known`. False if one fails its CRC, which is then left out.
-bool learn_words(const network& net, const record& source, layer_span& known);
 
 } // namespace gr::pnc

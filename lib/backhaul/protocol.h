@@ -17,7 +17,15 @@ public:
     explicit protocol(const scheme& settings);
 
     int version() const { return d_version; }
+    // What the rest of the program may ask, in place of the version.
     unsigned max_round() const { return d_version == 1 ? 31 : 255; }
+    /// Naming all layers of one terminal is then cheaper than naming as many other equations.
+    bool abbreviates_terminals() const { return d_version > 1; }
+    /// Gains can cross in fewer bits than floats, and those of zero cost nothing.
+    bool rounds_gains() const { return d_version > 1; }
+    /// Otherwise an access point may have to be told to start again before it answers a repeat.
+    bool answers_repeats() const { return d_version > 1; }
+
     /// Equal for nodes that can work together.
     const std::string& description() const { return d_description; }
 

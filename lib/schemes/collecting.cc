@@ -1,13 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/collecting.h"
-#include "backhaul/protocol.h"
 
 namespace gr::pnc {
 
 decoding_ap::decoding_ap(const scheme& settings, std::optional<decoding> method, llr_tap tap)
-    : d_net(settings.net()),
-      d_lists_terminals(protocol(settings).version() > 1),
-      d_lists_equations(method && method->cancels)
+    : d_net(settings.net()), d_lists_equations(method && method->cancels)
 {
     if (method) {
         d_decoder.emplace(settings, *method, std::move(tap));
@@ -26,39 +23,40 @@ void decoding_ap::report(std::span<const ap_task> tasks)
     d_decoder->run(d_jobs);
     d_jobs.clear();
     const int bits = d_net.bits_per_symbol();
-    layer_span listed;
-    for (const auto& [frame, request, reply] : tasks) {
-        // Version 2 has a short form for all layers of a terminal.
-        const terminal_set whole = d_lists_terminals ? frame->known.solved(bits) : 0;
-        listed.clear();
-        for_each_terminal(whole, [&, list = &reply->equations](int terminal) {
+    for (const ap_task& task : tasks) {
+        const layer_span& known = task.frame->known;
+        auto& list = task.reply_with<holdings_report>().equations;
+        if (d_lists_equations) {
+            for (int i = 0; i < known.rank(); ++i) {
+                list.push_back(known.inserted(i));
+            }
+            continue;
+        }
+        for_each_terminal(known.solved(bits), [&](int terminal) {
             for (int bit = 0; bit < bits; ++bit) {
-                listed.insert(list->emplace_back(layer_set::single(terminal * bits + bit)));
+                list.push_back(layer_set::single(terminal * bits + bit));
             }
         });
-        for (int i = 0; d_lists_equations && i < frame->known.rank(); ++i) {
-            if (whole == 0 || listed.insert(frame->known.inserted(i))) {
-                reply->equations.push_back(frame->known.inserted(i));
-            }
-        }
     }
 }
 
-void decoding_ap::send_words(const ap_task& task) const
+void decoding_ap::send_words(const ap_frame& frame,
+                             const words_request& request,
+                             word_list& reply) const
 {
-    for (const layer_set& g : task.request->equations) {
-        if (task.frame->known.contains(g)) {
-            task.reply->add_word(d_net, g, task.frame->known);
+    for (const layer_set& g : request.equations) {
+        if (frame.known.contains(g)) {
+            reply.add(d_net, g, frame.known);
         }
     }
 }
 
-void decoding_ap::resume(const ap_task& task)
+void decoding_ap::resume(ap_frame& frame, const resume_request& request, word_list& reply)
 {
     if (d_decoder) {
-        learn_words(d_net, *task.request, task.frame->known);
-        d_resumed.emplace_back(&task, task.frame->known.rank());
-        d_jobs.push_back({ task.frame->number, task.frame->antennas, &task.frame->known });
+        learn_words(d_net, frame.number, request.known.equations, request.known.words, frame.known);
+        d_resumed.push_back({ &frame.known, frame.known.rank(), request.wanted, &reply });
+        d_jobs.push_back({ frame.number, frame.antennas, &frame.known });
     }
 }
 
@@ -68,15 +66,14 @@ void decoding_ap::finish_resumed()
         d_decoder->run(d_jobs);
     }
     const int bits = d_net.bits_per_symbol();
-    for (const auto& [task, rank] : d_resumed) {
-        const layer_span& known = task->frame->known;
-        record& reply = *task->reply;
-        for (int i = rank; task->request->terminals == 0 && i < known.rank(); ++i) {
-            reply.add_word(d_net, known.inserted(i), known);
+    for (const resumed& each : d_resumed) {
+        const layer_span& known = *each.known;
+        for (int i = each.rank_before; each.wanted == 0 && i < known.rank(); ++i) {
+            each.reply->add(d_net, known.inserted(i), known);
         }
-        for_each_terminal(task->request->terminals & known.solved(bits), [&](int terminal) {
+        for_each_terminal(each.wanted & known.solved(bits), [&](int terminal) {
             for (int bit = 0; bit < bits; ++bit) {
-                reply.add_word(d_net, layer_set::single(terminal * bits + bit), known);
+                each.reply->add(d_net, layer_set::single(terminal * bits + bit), known);
             }
         });
     }
@@ -86,16 +83,24 @@ void decoding_ap::finish_resumed()
 
 void note_holdings(cpu_frame& frame)
 {
-    for (auto& ap : frame.aps) {
-        for (std::size_t i = 0; ap.replied && i < ap.reply.equations.size(); ++i) {
-            ap.holds.insert(ap.reply.equations[i]);
+    for (std::size_t ap = 0; ap < frame.aps.size(); ++ap) {
+        cpu_frame::ap_state& from = frame.aps[ap];
+        std::span<const layer_set> equations;
+        if (const auto* report = frame.received<holdings_report>(ap)) {
+            equations = report->equations;
+        } else if (const word_list* list =
+                       from.replied && frame.round > 0 ? words_in(from.reply) : nullptr) {
+            equations = list->equations;
+        }
+        for (const layer_set& g : equations) {
+            from.holds.insert(g);
         }
     }
 }
 
 /// One share from each access point in turn, which evens out the links.
-bool request_words(
-    const network& net, cpu_frame& frame, ask what, bool by_terminal, terminal_set useless)
+template <class Request>
+bool request_words(const network& net, cpu_frame& frame, bool by_terminal, terminal_set useless)
 {
     const int bits = net.bits_per_symbol();
     layer_span covered = frame.known.without_words();
@@ -113,7 +118,7 @@ bool request_words(
     const auto take = [&](std::size_t ap, const layer_set& g) {
         const bool is_new = covered.insert(g);
         if (is_new) {
-            frame.request(ap, what).equations.push_back(g);
+            frame.request<Request>(ap).equations.push_back(g);
         }
         return is_new;
     };
@@ -140,16 +145,22 @@ bool request_words(
     return covered.rank() > frame.known.rank();
 }
 
-bool share_known(const network& net, cpu_frame& frame, std::size_t ap, ask what)
+template <class Request>
+bool share_known(const network& net, cpu_frame& frame, std::size_t ap)
 {
     bool shared = false;
     for (int i = 0; frame.aps[ap].present && i < frame.known.rank(); ++i) {
         if (frame.aps[ap].holds.insert(frame.known.inserted(i))) {
-            frame.request(ap, what).add_word(net, frame.known.inserted(i), frame.known);
+            frame.request<Request>(ap).known.add(net, frame.known.inserted(i), frame.known);
             shared = true;
         }
     }
     return shared;
 }
+
+template bool request_words<words_request>(const network&, cpu_frame&, bool, terminal_set);
+template bool request_words<survey_request>(const network&, cpu_frame&, bool, terminal_set);
+template bool share_known<resume_request>(const network&, cpu_frame&, std::size_t);
+template bool share_known<help_request>(const network&, cpu_frame&, std::size_t);
 
 } // namespace gr::pnc

@@ -3,40 +3,37 @@
 // for a basis. Where that falls short it may share what it knows, and then ask for samples.
 #include "backhaul/protocol.h"
 #include "schemes/collecting.h"
-#include "schemes/joint_decoder.h"
+#include "schemes/parts/central_receiver.h"
 
 namespace gr::pnc {
 namespace {
 
-sample_forwarding fallback(const scheme& settings)
-{
-    return { settings, 6, quantiser_fit::from_peak };
-}
+// Of the samples, which are the last resort.
+constexpr unsigned sample_bits = 6;
+constexpr quantiser_fit sample_fit = quantiser_fit::from_peak;
 
 class reporting_ap : public decoding_ap
 {
 public:
     reporting_ap(const scheme& settings, decoding method, llr_tap tap)
-        : decoding_ap(settings, method, std::move(tap)), d_samples(fallback(settings))
+        : decoding_ap(settings, method, std::move(tap))
     {
     }
 
     void answer(std::span<const ap_task> tasks) override
     {
         for (const ap_task& task : tasks) {
-            if (task.request->what == ask::send) {
-                send_words(task);
-            } else if (task.request->what == ask::resume) {
-                resume(task);
-            } else if (task.request->what == ask::samples) {
-                d_samples.attach(task.frame->antennas, *task.reply);
+            if (const auto* words = task.asked<words_request>()) {
+                send_words(*task.frame, *words, task.reply_with<word_list>());
+            } else if (const auto* more = task.asked<resume_request>()) {
+                resume(*task.frame, *more, task.reply_with<word_list>());
+            } else if (task.asked<samples_request>() != nullptr) {
+                quantise_antennas(d_net, task.frame->antennas, sample_bits, sample_fit,
+                                  task.reply_with<forwarded_samples>());
             }
         }
         finish_resumed();
     }
-
-private:
-    sample_forwarding d_samples;
 };
 
 class collecting_cpu : public cpu_half
@@ -45,8 +42,8 @@ public:
     collecting_cpu(const scheme& settings, effort level)
         : d_net(settings.net()),
           d_level(level),
-          d_by_terminal(protocol(settings).version() > 1),
-          d_decoder(settings, {}, fallback(settings))
+          d_by_terminal(protocol(settings).abbreviates_terminals()),
+          d_receiver(settings, {})
     {
     }
 
@@ -60,7 +57,7 @@ public:
                 d_sampled.push_back(frame);
             }
         }
-        d_decoder.run(d_sampled);
+        d_receiver.decode_samples(d_sampled, sample_fit);
     }
 
 private:
@@ -73,26 +70,27 @@ private:
             return;
         }
         note_holdings(frame);
-        if (request_words(d_net, frame, ask::send, d_by_terminal) || d_level == effort::collect) {
+        if (request_words<words_request>(d_net, frame, d_by_terminal) ||
+            d_level == effort::collect) {
             return;
         }
         bool shared = false;
         for (std::size_t ap = 0; ap < frame.aps.size(); ++ap) {
-            shared = share_known(d_net, frame, ap, ask::resume) || shared;
+            shared = share_known<resume_request>(d_net, frame, ap) || shared;
         }
         if (shared || d_level == effort::share_known) {
             return;
         }
         frame.notes.get<asked_for_samples>();
         for (std::size_t ap = 0; ap < frame.aps.size(); ++ap) {
-            frame.request(ap, ask::samples);
+            frame.request<samples_request>(ap);
         }
     }
 
     network d_net;
     effort d_level;
     bool d_by_terminal;
-    joint_decoder d_decoder;
+    central_receiver d_receiver;
     std::vector<cpu_frame*> d_sampled;
 };
 

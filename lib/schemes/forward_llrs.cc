@@ -34,7 +34,7 @@ public:
                 d_tap(frame->number, layer_set::single(layer),
                       llrs.subspan(layer * row, d_net.symbols()));
             }
-            soft_values& values = reply->values.emplace_back();
+            soft_values& values = as<llr_report>(*reply).levels;
             values.bits = d_bits;
             values.step = d_step * std::clamp(mean_size(llrs) / 2, 1e-3F, 1.0F);
             quantise(llrs, row, d_net.symbols(), values);
@@ -81,10 +81,9 @@ public:
         const std::size_t row = padded(d_net.symbols());
         for (cpu_frame* frame : frames) {
             std::fill(d_sums.begin(), d_sums.end(), 0);
-            for (const auto& ap : frame->aps) {
-                if (ap.replied && !ap.reply.values.empty() &&
-                    ap.reply.values[0].kind == soft_values::content::llrs) {
-                    add_levels(ap.reply.values[0], row, d_net.symbols(), d_sums);
+            for (std::size_t ap = 0; ap < frame->aps.size(); ++ap) {
+                if (const auto* report = frame->received<llr_report>(ap)) {
+                    add_levels(report->levels, row, d_net.symbols(), d_sums);
                 }
             }
             for (int layer = 0; layer < d_net.layers(); ++layer) {
@@ -105,11 +104,13 @@ private:
 
 scheme_recipe forward_llrs(unsigned bits, float step)
 {
-    return { { .scales = false, .is_baseline = true, .llr_bits = bits },
-             [=](const scheme& settings, int, llr_tap tap) {
-                 return std::make_unique<llr_ap>(settings.net(), std::move(tap), bits, step);
-             },
-             [](const scheme& settings) { return std::make_unique<llr_cpu>(settings); } };
+    return {
+        { .scales = false, .is_baseline = true, .llr_bits = bits, .reports = report_kind::llrs },
+        [=](const scheme& settings, int, llr_tap tap) {
+            return std::make_unique<llr_ap>(settings.net(), std::move(tap), bits, step);
+        },
+        [](const scheme& settings) { return std::make_unique<llr_cpu>(settings); }
+    };
 }
 
 } // namespace gr::pnc

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The baselines whose report carries every antenna's samples, for the central unit to decode.
-#include "schemes/joint_decoder.h"
+#include "schemes/parts/central_receiver.h"
+#include "schemes/recipes.h"
 
 namespace gr::pnc {
 namespace {
@@ -8,65 +9,54 @@ namespace {
 class sample_ap : public ap_half
 {
 public:
-    explicit sample_ap(sample_forwarding samples) : d_samples(std::move(samples)) {}
+    sample_ap(const network& net, unsigned bits, quantiser_fit fit)
+        : d_net(net), d_bits(bits), d_fit(fit)
+    {
+    }
 
     void report(std::span<const ap_task> tasks) override
     {
         for (const ap_task& task : tasks) {
-            d_samples.attach(task.frame->antennas, *task.reply);
+            quantise_antennas(d_net, task.frame->antennas, d_bits, d_fit,
+                              task.reply_with<forwarded_samples>());
             task.frame->antennas.clear();
         }
     }
     void answer(std::span<const ap_task> /*tasks*/) override {}
 
 private:
-    sample_forwarding d_samples;
+    network d_net;
+    unsigned d_bits;
+    quantiser_fit d_fit;
 };
 
 class sample_cpu : public cpu_half
 {
 public:
-    explicit sample_cpu(joint_decoder decoder) : d_decoder(std::move(decoder)) {}
-    void step(std::span<cpu_frame* const> frames) override { d_decoder.run(frames); }
+    sample_cpu(const scheme& settings, decoding method, quantiser_fit fit)
+        : d_receiver(settings, method), d_fit(fit)
+    {
+    }
+    void step(std::span<cpu_frame* const> frames) override
+    {
+        d_receiver.decode_samples(frames, d_fit);
+    }
 
 private:
-    joint_decoder d_decoder;
+    central_receiver d_receiver;
+    quantiser_fit d_fit;
 };
 
 } // namespace
 
-joint_decoder::joint_decoder(const scheme& settings, decoding method, sample_forwarding samples)
-    : d_samples(std::move(samples)),
-      d_decoder(settings, method),
-      // Enough words to fill the decoder's lanes, and no more samples than that takes.
-      d_frames_at_once(
-          std::max(1, 128 / settings.net().terminals() / (1 + settings.net().all_antennas() / 64))),
-      d_antennas(d_frames_at_once)
-{
-}
-
-void joint_decoder::run(std::span<cpu_frame* const> frames)
-{
-    for (std::size_t first = 0; first < frames.size(); first += d_frames_at_once) {
-        d_jobs.clear();
-        for (std::size_t i = 0; i < std::min(d_frames_at_once, frames.size() - first); ++i) {
-            cpu_frame& frame = *frames[first + i];
-            d_jobs.push_back(
-                { frame.number, d_samples.gather(frame, d_antennas[i]), &frame.known });
-        }
-        d_decoder.run(d_jobs);
-    }
-}
-
 scheme_recipe forward_samples(unsigned bits, decoding method, quantiser_fit fit)
 {
-    return { { .is_baseline = true, .sample_bits = bits },
+    return { { .is_baseline = true, .sample_bits = bits, .reports = report_kind::samples },
              [=](const scheme& settings, int, const llr_tap&) {
-                 return std::make_unique<sample_ap>(sample_forwarding(settings, bits, fit));
+                 return std::make_unique<sample_ap>(settings.net(), bits, fit);
              },
              [=](const scheme& settings) {
-                 return std::make_unique<sample_cpu>(
-                     joint_decoder(settings, method, { settings, bits, fit }));
+                 return std::make_unique<sample_cpu>(settings, method, fit);
              } };
 }
 

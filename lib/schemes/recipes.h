@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "backhaul/halves.h"
 #include "detect/frame_decoder.h"
 #include "schemes/help/tuning.h"
-#include "schemes/quantiser.h"
+#include "schemes/parts/quantiser.h"
 
 namespace gr::pnc {
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "algebra/check_settings.h"
+#include "backhaul/message.h"
 #include "schemes/recipes.h"
 
 #include <algorithm>

@@ -18,7 +18,7 @@ public:
     {
         for (const ap_task& task : tasks) {
             for (const antenna_signal& antenna : task.frame->antennas) {
-                task.reply->channels.push_back(
+                task.reply_with<channel_report>().channels.push_back(
                     antenna.channel.outline(d_settings.net(), difference_spectrum::max_tones));
             }
         }
@@ -26,23 +26,24 @@ public:
 
     void answer(std::span<const ap_task> tasks) override
     {
-        for (const auto& [frame, request, reply] : tasks) {
-            frame->known.clear();
-            if (request->what != ask::decode) {
+        for (const ap_task& task : tasks) {
+            task.frame->known.clear();
+            const auto* request = task.asked<decode_request>();
+            if (request == nullptr) {
                 continue;
             }
             d_wanted.clear();
             for (const layer_set& g : request->equations) {
                 d_wanted.push_back(g.narrow());
             }
-            decode(*frame, request->table_index
-                               ? d_settings.table()->matrices()[*request->table_index]
-                               : d_wanted);
+            decode(*task.frame, request->table_index
+                                    ? d_settings.table()->matrices()[*request->table_index]
+                                    : d_wanted);
         }
         d_decoder.finish();
         for (const auto& [frame, request, reply] : tasks) {
             for (int i = 0; i < frame->known.rank(); ++i) {
-                reply->add_word(d_settings.net(), frame->known.inserted(i), frame->known);
+                as<word_list>(*reply).add(d_settings.net(), frame->known.inserted(i), frame->known);
             }
         }
     }
@@ -112,8 +113,9 @@ private:
         d_channels.clear();
         d_aps.clear();
         for (std::size_t ap = 0; ap < frame.aps.size(); ++ap) {
-            if (frame.aps[ap].replied && !frame.aps[ap].reply.channels.empty()) {
-                d_channels.emplace_back(frame.aps[ap].reply.channels);
+            const auto* report = frame.received<channel_report>(ap);
+            if (report != nullptr && !report->channels.empty()) {
+                d_channels.emplace_back(report->channels);
                 d_aps.push_back(ap);
             }
         }
@@ -123,11 +125,11 @@ private:
         const auto chosen = d_selector->choose(d_channels);
         for (std::size_t i = 0; i < chosen.size(); ++i) {
             if (chosen[i].table_index) {
-                frame.request(d_aps[i], ask::decode).table_index = chosen[i].table_index;
+                frame.request<decode_request>(d_aps[i]).table_index = chosen[i].table_index;
                 continue;
             }
             for (const equation g : chosen[i].equations) {
-                frame.request(d_aps[i], ask::decode).equations.emplace_back(g);
+                frame.request<decode_request>(d_aps[i]).equations.emplace_back(g);
             }
         }
     }
@@ -148,7 +150,7 @@ scheme_recipe
 select_then_decode(std::function<std::unique_ptr<selector>(const scheme&)> make_selector,
                    interference others)
 {
-    return { { .scales = false, .chooses_rows = true },
+    return { { .scales = false, .chooses_rows = true, .reports = report_kind::channels },
              [=](const scheme& settings, int, llr_tap tap) {
                  return make_row_decoder(settings, std::move(tap), others);
              },

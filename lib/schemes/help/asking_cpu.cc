@@ -6,6 +6,7 @@
 #include "schemes/help/exact_planner.h"
 #include "schemes/help/gaussian_planner.h"
 #include "schemes/help/helping_ap.h"
+#include "schemes/parts/central_receiver.h"
 
 #include <algorithm>
 #include <utility>
@@ -16,11 +17,8 @@ namespace {
 // Each is a round trip, and the later ones gain little.
 constexpr int most_rounds_of_help = 12;
 
-/// A beam as far as it has crossed.
-struct received_beam {
-    std::size_t offer;
-    antenna_signal sum; ///< of all levels so far
-    float distortion = 0;
+struct wish : survey_reply::wish {
+    std::size_t ap;
 };
 
 struct search {
@@ -29,8 +27,7 @@ struct search {
     int rounds = 0;
     std::vector<beam_offer> offers;
     std::vector<wish> wishes;
-    std::vector<received_beam> received;
-    std::vector<antenna_signal> antennas; ///< made of those, for the decoder to use up
+    received_beams received;
     gaussian_planner::targets targets{};
 };
 
@@ -40,7 +37,7 @@ public:
     asking_cpu(const scheme& settings, const help_policy& policy)
         : d_net(settings.net()),
           d_policy(policy),
-          d_decoder(settings, policy.at_cpu),
+          d_receiver(settings, policy.at_cpu),
           d_gaussian(d_net, policy.least_bits, policy.most_bits, policy.tuning)
     {
         if (is_one_window(settings)) {
@@ -51,16 +48,14 @@ public:
 
     void step(std::span<cpu_frame* const> frames) override
     {
-        d_jobs.clear();
         for (cpu_frame* frame : frames) {
             note_holdings(*frame);
             if (!frame->notes.empty() && take_replies(*frame) &&
                 frame->missing(d_net, frame->known) != 0) {
-                d_jobs.push_back(
-                    { frame->number, unbiased(frame->notes.get<search>()), &frame->known });
+                d_receiver.queue(*frame, frame->notes.get<search>().received);
             }
         }
-        d_decoder.run(d_jobs);
+        d_receiver.decode_queued();
         for (cpu_frame* frame : frames) {
             if (frame->missing(d_net, frame->known) != 0) {
                 go_on(*frame);
@@ -75,57 +70,42 @@ private:
         auto& state = frame.notes.get<search>();
         bool is_anything_new = false;
         for (std::size_t ap = 0; ap < frame.aps.size(); ++ap) {
-            const auto& from = frame.aps[ap];
-            if (from.replied && from.request.what == ask::survey) {
-                read_offers(d_net, ap, from.reply, state.offers, state.wishes);
-            } else if (from.replied && from.request.what == ask::help) {
-                take_beams(ap, from.reply, state);
+            if (auto* offered = frame.received<survey_reply>(ap)) {
+                take_offers(ap, *offered, state);
+            } else if (const auto* help = frame.received<help_reply>(ap)) {
+                take_beams(ap, *help, state);
+                is_anything_new = is_anything_new || !help->beams.empty();
             }
-            is_anything_new =
-                is_anything_new ||
-                (from.replied && !(from.reply.values.empty() && from.reply.words.empty()));
+            const word_list* list = frame.aps[ap].replied ? words_in(frame.aps[ap].reply) : nullptr;
+            is_anything_new = is_anything_new || (list != nullptr && !list->words.empty());
         }
         return is_anything_new && !state.received.empty();
     }
 
-    void take_beams(std::size_t ap, const record& reply, search& state) const
+    static void take_offers(std::size_t ap, survey_reply& reply, search& state)
     {
-        auto channel = reply.channels.begin();
-        for (std::size_t i = 0; i < std::min(reply.numbers.size(), reply.values.size()); ++i) {
-            const soft_values& values = reply.values[i];
-            const std::size_t offer =
-                std::ranges::find_if(state.offers,
-                                     [&](const beam_offer& o) {
-                                         return o.ap == ap && o.index == reply.numbers[i] / 2;
-                                     }) -
-                state.offers.begin();
-            if (offer == state.offers.size() || values.kind != soft_values::content::samples ||
-                state.offers[offer].bits + values.bits > d_policy.most_bits) {
-                return;
-            }
-            auto beam = std::ranges::find(state.received, offer, &received_beam::offer);
-            const bool is_first = reply.numbers[i] % 2 == 1;
-            if (is_first != (beam == state.received.end()) ||
-                (is_first && channel == reply.channels.end())) {
-                return;
-            }
-            if (is_first) {
-                beam = state.received.insert(beam, { offer, { d_net, *channel++ } });
-            }
-            const auto parts = beam->sum.parts(d_net);
-            add_levels(values, parts.size(), parts.size(), parts);
-            beam->distortion = values.distortion;
-            state.offers[offer].bits += values.bits;
+        for (auto& [index, channel, power] : reply.offers) {
+            state.offers.push_back({ ap, index, std::move(channel), power });
+        }
+        for (const survey_reply::wish& each : reply.wishes) {
+            state.wishes.push_back({ each, ap });
         }
     }
 
-    std::span<antenna_signal> unbiased(search& state) const
+    /// Stops at the first that makes no sense.
+    void take_beams(std::size_t ap, const help_reply& reply, search& state) const
     {
-        state.antennas.clear();
-        for (const received_beam& beam : state.received) {
-            undo_shrinkage(d_net, beam.distortion, state.antennas.emplace_back(beam.sum));
+        for (const beam_levels& stage : reply.beams) {
+            const auto offer = std::ranges::find_if(state.offers, [&](const beam_offer& each) {
+                return each.ap == ap && each.index == stage.index;
+            });
+            if (offer == state.offers.end() ||
+                offer->bits + stage.levels.bits > d_policy.most_bits ||
+                !state.received.add(d_net, ap, stage)) {
+                return;
+            }
+            offer->bits += stage.levels.bits;
         }
-        return state.antennas;
     }
 
     void go_on(cpu_frame& frame)
@@ -140,9 +120,9 @@ private:
         const bool must_survey =
             missing != 0 &&
             (frame.notes.empty() || (missing & ~frame.notes.get<search>().surveyed) != 0);
-        const bool fetches = request_words(d_net, frame, must_survey ? ask::survey : ask::send,
-                                           true, useless(available, missing));
+        const terminal_set unwanted = useless(available, missing);
         if (must_survey) {
+            request_words<survey_request>(d_net, frame, true, unwanted);
             auto& state = frame.notes.get<search>() = {};
             state.surveyed = missing;
             state.has_all_offers =
@@ -151,7 +131,7 @@ private:
                                                          ? d_policy.tuning.first_target
                                                          : d_policy.tuning.first_target_of_all));
             survey(frame, missing, state.has_all_offers ? survey_depth::all : survey_depth::strong);
-        } else if (!fetches && missing != 0) {
+        } else if (!request_words<words_request>(d_net, frame, true, unwanted) && missing != 0) {
             ask_for_help(frame, frame.notes.get<search>(), available, missing);
         }
     }
@@ -171,9 +151,9 @@ private:
     static void survey(cpu_frame& frame, terminal_set missing, survey_depth depth)
     {
         for (std::size_t ap = 0; ap < frame.aps.size(); ++ap) {
-            record& request = frame.request(ap, ask::survey);
-            request.terminals = missing;
-            request.numbers.push_back(std::uint32_t(depth));
+            auto& request = frame.request<survey_request>(ap);
+            request.missing = missing;
+            request.depth = depth;
         }
     }
 
@@ -221,7 +201,8 @@ private:
                 best = std::min(best, { d_exact->bound_at(ap), ap });
             }
         }
-        return best.second < frame.aps.size() && share_known(d_net, frame, best.second, ask::help);
+        return best.second < frame.aps.size() &&
+               share_known<help_request>(d_net, frame, best.second);
     }
 
     /// Each missing terminal's cheapest, once. Returns the terminals that are then expected.
@@ -238,12 +219,12 @@ private:
                 continue;
             }
             expected |= only(each.terminal);
-            record& request = frame.request(each.ap, ask::help);
-            request.terminals |= only(each.terminal);
+            auto& request = frame.request<help_request>(each.ap);
+            request.wanted |= only(each.terminal);
             for_each_terminal(each.wanted, [&](int terminal) {
                 for (int layer = terminal * bits; layer < (terminal + 1) * bits; ++layer) {
                     if (frame.aps[each.ap].holds.insert(layer_set::single(layer))) {
-                        request.add_word(d_net, layer_set::single(layer), frame.known);
+                        request.known.add(d_net, layer_set::single(layer), frame.known);
                     }
                 }
             });
@@ -255,18 +236,17 @@ private:
     {
         for (std::size_t i = 0; i < bits.size(); ++i) {
             if (bits[i] > d_open[i].bits) {
-                auto& numbers = frame.request(d_open[i].ap, ask::help).numbers;
-                numbers.insert(numbers.end(), { d_open[i].index, bits[i] - d_open[i].bits });
+                frame.request<help_request>(d_open[i].ap)
+                    .beams.push_back({ d_open[i].index, bits[i] - d_open[i].bits });
             }
         }
     }
 
     network d_net;
     help_policy d_policy;
-    frame_decoder d_decoder;
+    central_receiver d_receiver;
     gaussian_planner d_gaussian;
     std::optional<exact_planner> d_exact;
-    std::vector<frame_decoder::job> d_jobs;
     std::vector<beam_offer> d_open;
 };
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/help/exact_planner.h"
 #include "detect/thresholds.h"
-#include "schemes/quantiser.h"
+#include "schemes/parts/quantiser.h"
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 #include "schemes/help/gaussian_planner.h"
 #include "detect/thresholds.h"
 #include "schemes/help/prospects.h"
-#include "schemes/quantiser.h"
+#include "schemes/parts/quantiser.h"
 
 #include <algorithm>
 #include <cmath>

@@ -4,7 +4,6 @@
 #include "schemes/help/helping_ap.h"
 #include "detect/thresholds.h"
 #include "schemes/collecting.h"
-#include "schemes/help/offers.h"
 #include "schemes/parts/beams.h"
 
 #include <algorithm>
@@ -18,10 +17,10 @@ constexpr std::size_t offered_places = 4;
 
 struct offered_beam {
     beam shape;
-    beam_offer offer{};
+    survey_reply::offer offer{};
     float strength = 0; ///< the SNR of its best missing terminal
     bool listed = false;
-    antenna_signal unsent{}; ///< the quantisers' error so far; empty before the first
+    std::optional<refining_quantiser> quantiser{}; ///< from its first stage on
 };
 using beams = std::vector<offered_beam>;
 
@@ -45,16 +44,18 @@ public:
     void answer(std::span<const ap_task> tasks) override
     {
         for (const ap_task& task : tasks) {
-            const record& request = *task.request;
-            if (request.what == ask::send || request.what == ask::survey) {
-                send_words(task);
-            }
-            if (request.what == ask::survey && !request.numbers.empty()) {
-                survey(task, survey_depth(request.numbers[0]));
-            } else if (request.what == ask::help) {
-                send_beams(task);
-                if (!request.words.empty()) {
-                    resume(task);
+            ap_frame& frame = *task.frame;
+            if (const auto* words = task.asked<words_request>()) {
+                send_words(frame, *words, task.reply_with<word_list>());
+            } else if (const auto* survey = task.asked<survey_request>()) {
+                auto& reply = task.reply_with<survey_reply>();
+                send_words(frame, *survey, reply);
+                make_offers(frame, *survey, reply);
+            } else if (const auto* help = task.asked<help_request>()) {
+                auto& reply = task.reply_with<help_reply>();
+                send_beams(frame, *help, reply);
+                if (!help->known.words.empty()) {
+                    resume(frame, *help, reply);
                 }
             }
         }
@@ -62,26 +63,21 @@ public:
     }
 
 private:
-    void survey(const ap_task& task, survey_depth depth)
+    void make_offers(ap_frame& frame, const survey_request& request, survey_reply& reply)
     {
-        ap_frame& frame = *task.frame;
         beams& own = frame.notes.get<beams>();
-        const terminal_set missing = task.request->terminals;
-        d_wishes.clear();
-        if (depth != survey_depth::rest) {
+        if (request.depth != survey_depth::rest) {
             d_canceller.cancel(frame.known, frame.antennas);
-            own = form_beams(frame.antennas, missing);
-            make_wishes(frame.antennas, missing);
+            own = form_beams(frame.antennas, request.missing);
+            make_wishes(frame.antennas, request.missing, reply);
         }
-        d_offers.clear();
+        const float least = request.depth == survey_depth::strong ? d_strong_snr : d_least_snr;
         for (offered_beam& each : own) {
-            const float least = depth == survey_depth::strong ? d_strong_snr : d_least_snr;
             if (!each.listed && each.strength >= least) {
                 each.listed = true;
-                d_offers.push_back(each.offer);
+                reply.offers.push_back(each.offer);
             }
         }
-        write_offers(d_offers, d_wishes, *task.reply);
     }
 
     beams form_beams(std::span<const antenna_signal> antennas, terminal_set missing)
@@ -118,7 +114,8 @@ private:
         seen.noise = 1;
     }
 
-    void make_wishes(std::span<const antenna_signal> antennas, terminal_set missing)
+    void
+    make_wishes(std::span<const antenna_signal> antennas, terminal_set missing, survey_reply& reply)
     {
         if (!d_makes_wishes) {
             return;
@@ -139,38 +136,27 @@ private:
             // Beyond one packet down, a beam is cheaper.
             const auto members = d_receiver.members_around(lead, missing, 2);
             if (members.size() == 2 && d_receiver.sinr(members) >= needed) {
-                d_wishes.push_back({ 0, kept[lead], only(kept[members[1]]) });
+                reply.wishes.push_back({ kept[lead], only(kept[members[1]]) });
             }
         }
     }
 
-    /// A beam that is asked for again gets its quantiser's error quantised in turn.
-    void send_beams(const ap_task& task)
+    void send_beams(ap_frame& frame, const help_request& request, help_reply& reply) const
     {
-        beams& own = task.frame->notes.get<beams>();
-        const auto& numbers = task.request->numbers;
-        record& reply = *task.reply;
-        reply.of_channels = precision::fine;
-        for (std::size_t i = 0; i + 1 < numbers.size() && reply.values.size() < own.size();
-             i += 2) {
-            const auto [index, bits] = std::pair(numbers[i], numbers[i + 1]);
-            if (index >= own.size() || bits < 1 || bits > d_most_bits) {
+        beams& own = frame.notes.get<beams>();
+        for (const auto& [index, bits] : request.beams) {
+            if (index >= own.size() || bits < 1 || bits > d_most_bits ||
+                reply.beams.size() == own.size()) {
                 continue;
             }
-            antenna_signal& unsent = own[index].unsent;
-            const bool is_first = unsent.samples().empty();
-            if (is_first) {
-                unsent = own[index].shape.signal(d_net, task.frame->antennas);
-                reply.channels.push_back(unsent.channel);
-                reply.channels.back().drop_weaker_than(d_net, faint_share(d_net));
+            beam_levels& stage = reply.beams.emplace_back();
+            stage.index = index;
+            auto& quantiser = own[index].quantiser;
+            if (!quantiser) {
+                quantiser.emplace(own[index].shape.signal(d_net, frame.antennas));
+                stage.channel = quantiser->channel();
             }
-            reply.numbers.push_back(2 * index + (is_first ? 1 : 0));
-            const auto parts = unsent.parts(d_net);
-            soft_values& sent = reply.values.emplace_back(
-                quantise_samples(parts, bits, quantiser_fit::least_squares));
-            sent.step = -sent.step;
-            add_levels(sent, parts.size(), parts.size(), parts);
-            sent.step = -sent.step;
+            stage.levels = quantiser->next_stage(d_net, bits);
         }
     }
 
@@ -182,8 +168,6 @@ private:
     canceller d_canceller;
     linear_receiver d_receiver;
     beam_former d_former;
-    std::vector<beam_offer> d_offers;
-    std::vector<wish> d_wishes;
 };
 
 } // namespace

@@ -42,25 +42,25 @@ struct known_words {
     }
 };
 
-py::tuple tuple_of(const network& net, const record& r)
+py::tuple tuple_of(const network& net, const user_message& content)
 {
-    return py::make_tuple(rows_of(r.equations, net.layers()), bytes_of(r.words),
-                          bytes_of(r.payload), bytes_of(r.signalling));
+    return py::make_tuple(rows_of(content.equations, net.layers()), bytes_of(content.words),
+                          bytes_of(content.payload), bytes_of(content.signalling));
 }
 
-void fill(const network& net, const py::handle& message, record& r)
+void fill(const network& net, const py::handle& message, user_message& content)
 {
     const auto [rows, words, payload, signalling] =
         message.cast<std::tuple<array<std::uint8_t>, py::bytes, py::bytes, py::bytes>>();
     const auto copy = [](const py::bytes& data) {
         return bytes(span_of(data).begin(), span_of(data).end());
     };
-    r.equations = equations_from(rows, net.layers());
-    r.words = copy(words);
-    r.payload = copy(payload);
-    r.signalling = copy(signalling);
+    content.equations = equations_from(rows, net.layers());
+    content.words = copy(words);
+    content.payload = copy(payload);
+    content.signalling = copy(signalling);
     layer_span independent;
-    for (const layer_set& g : r.equations) {
+    for (const layer_set& g : content.equations) {
         require(independent.insert(g), "a message's equations must be independent, and none zero");
     }
 }
@@ -87,7 +87,7 @@ public:
                 for (py::ssize_t i = 0; i < rows.shape(2); ++i, row += d_net.layers()) {
                     if (const layer_set g = layers_from(row, d_net.layers());
                         independent.insert(g.narrow())) {
-                        frame->request(ap, ask::decode).equations.push_back(g);
+                        frame->request<decode_request>(ap).equations.push_back(g);
                     }
                 }
             }
@@ -107,9 +107,9 @@ private:
         std::fill_n(noise.mutable_data(), noise.size(), NAN);
         for (std::size_t f = 0; f < frames.size(); ++f) {
             for (std::size_t ap = 0; ap < aps; ++ap) {
-                const auto& from = frames[f]->aps[ap];
-                for (std::size_t a = 0; from.replied && a < from.reply.channels.size(); ++a) {
-                    const channel_state& channel = from.reply.channels[a];
+                const auto* report = frames[f]->received<channel_report>(ap);
+                for (std::size_t a = 0; report != nullptr && a < report->channels.size(); ++a) {
+                    const channel_state& channel = report->channels[a];
                     std::copy_n(&channel.gains[channel.tones(d_net) / 2 * terminals], terminals,
                                 gains.mutable_data(f, ap, a));
                     noise.mutable_at(f, ap, a) = channel.noise;
@@ -134,7 +134,7 @@ public:
         for (const auto& [frame, request, reply] : tasks) {
             const py::tuple result = d_half->attr("report")(frame->number, *heard(*frame));
             frame->notes.get<shared_object>() = share(result[0]);
-            fill(d_net, result[1], *reply);
+            fill(d_net, result[1], as<user_message>(*reply));
             frame->antennas.clear();
         }
     }
@@ -142,11 +142,12 @@ public:
     void answer(std::span<const ap_task> tasks) override
     {
         const py::gil_scoped_acquire locked;
-        for (const auto& [frame, request, reply] : tasks) {
-            fill(d_net,
-                 d_half->attr("answer")(*frame->notes.get<shared_object>(),
-                                        tuple_of(d_net, *request)),
-                 *reply);
+        for (const ap_task& task : tasks) {
+            if (const auto* request = task.asked<user_message>()) {
+                const py::object& notes = *task.frame->notes.get<shared_object>();
+                fill(d_net, d_half->attr("answer")(notes, tuple_of(d_net, *request)),
+                     task.reply_with<user_message>());
+            }
         }
     }
 
@@ -196,8 +197,8 @@ public:
                 if (frame->aps[ap].present) {
                     present.append(ap);
                 }
-                if (frame->aps[ap].replied) {
-                    replies[py::int_(ap)] = tuple_of(d_net, frame->aps[ap].reply);
+                if (const auto* reply = frame->received<user_message>(ap)) {
+                    replies[py::int_(ap)] = tuple_of(d_net, *reply);
                 }
             }
             auto& notes = frame->notes.get<shared_object>();
@@ -209,7 +210,7 @@ public:
             frame->known = known.cast<const known_words&>().span;
             for (const auto& [ap, message] : requests) {
                 fill(d_net, message,
-                     frame->request(ap.cast<std::size_t>() % frame->aps.size(), ask::custom));
+                     frame->request<user_message>(ap.cast<std::size_t>() % frame->aps.size()));
             }
         }
     }
@@ -225,7 +226,8 @@ std::shared_ptr<scheme_recipe> rule_recipe(std::string name, std::string source,
         scheme_recipe{ { .name = std::move(name),
                          .source = std::move(source),
                          .scales = false,
-                         .chooses_rows = true },
+                         .chooses_rows = true,
+                         .reports = report_kind::channels },
                        [](const scheme& settings, int, llr_tap tap) {
                            return make_row_decoder(settings, std::move(tap), interference::exact);
                        },
@@ -242,7 +244,10 @@ std::shared_ptr<scheme_recipe> halves_recipe(std::string name, std::string sourc
         return share((*held)(index));
     };
     return std::make_shared<scheme_recipe>(
-        scheme_recipe{ { .name = std::move(name), .source = std::move(source), .has_state = true },
+        scheme_recipe{ { .name = std::move(name),
+                         .source = std::move(source),
+                         .has_state = true,
+                         .reports = report_kind::users },
                        [half](const scheme& settings, int index, const llr_tap&) {
                            return std::make_unique<python_ap>(settings.net(), half(index));
                        },

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "schemes/quantiser.h"
-#include "backhaul/protocol.h"
-#include "detect/thresholds.h"
+#include "schemes/parts/quantiser.h"
 
 #include <algorithm>
 #include <cmath>
@@ -92,6 +90,46 @@ float fit_least_squares(std::span<const float> parts, soft_values& values)
     return chosen;
 }
 
+/// Calls `apply` with each of `sums` and its level.
+template <class Apply>
+void for_each_level(const soft_values& values,
+                    std::size_t row_length,
+                    std::size_t used,
+                    std::span<float> sums,
+                    Apply apply)
+{
+    const unsigned bits = values.bits;
+    const float step = values.step;
+    const float half = half_levels_of(bits);
+    const std::uint8_t* in = values.packed.data();
+    std::uint32_t pending = 0;
+    unsigned filled = 0;
+    for (std::size_t row = 0; row < sums.size(); row += row_length) {
+        for (float& sum : sums.subspan(row, used)) {
+            for (; filled < bits; filled += 8) {
+                pending |= std::uint32_t(*in++) << filled;
+            }
+            apply(sum, value_of(pending & ((1U << bits) - 1), step, half));
+            pending >>= bits;
+            filled -= bits;
+        }
+    }
+}
+
+/// Turns least-squares levels Q(z) into g Q(z), and adds g D to the noise.
+void undo_shrinkage(const network& net, float distortion, antenna_signal& antenna)
+{
+    double energy = 1e-60;
+    for (const float x : antenna.parts(net)) {
+        energy += double(x) * x;
+    }
+    const auto growth = float(std::min(1 + distortion * double(net.symbols()) / energy, 100.0));
+    for (float& x : antenna.parts(net)) {
+        x *= growth;
+    }
+    antenna.channel.noise = std::min(antenna.channel.noise + growth * distortion, max_noise);
+}
+
 } // namespace
 
 void quantise(std::span<const float> values,
@@ -123,27 +161,19 @@ void quantise(std::span<const float> values,
     into.packed.resize(size);
 }
 
+double quantiser_noise(unsigned bits)
+{
+    constexpr double errors[] = { 1, 0.3634, 0.1188, 0.03744, 0.01154, 0.003495, 0.00104 };
+    const double error = bits <= 6 ? errors[bits] : errors[6] * std::pow(0.29, bits - 6);
+    return error / (1 - error);
+}
+
 void add_levels(const soft_values& values,
                 std::size_t row_length,
                 std::size_t used,
                 std::span<float> sums)
 {
-    const unsigned bits = values.bits;
-    const float step = values.step;
-    const float half = half_levels_of(bits);
-    const std::uint8_t* in = values.packed.data();
-    std::uint32_t pending = 0;
-    unsigned filled = 0;
-    for (std::size_t row = 0; row < sums.size(); row += row_length) {
-        for (float& sum : sums.subspan(row, used)) {
-            for (; filled < bits; filled += 8) {
-                pending |= std::uint32_t(*in++) << filled;
-            }
-            sum += value_of(pending & ((1U << bits) - 1), step, half);
-            pending >>= bits;
-            filled -= bits;
-        }
-    }
+    for_each_level(values, row_length, used, sums, [](float& sum, float level) { sum += level; });
 }
 
 soft_values quantise_samples(std::span<const float> parts, unsigned bits, quantiser_fit fit)
@@ -166,83 +196,60 @@ soft_values quantise_samples(std::span<const float> parts, unsigned bits, quanti
     return values;
 }
 
-void undo_shrinkage(const network& net, float distortion, antenna_signal& antenna)
+void quantise_antennas(const network& net,
+                       std::span<const antenna_signal> antennas,
+                       unsigned bits,
+                       quantiser_fit fit,
+                       forwarded_samples& into)
 {
-    double energy = 1e-60;
-    for (const float x : antenna.parts(net)) {
-        energy += double(x) * x;
-    }
-    const auto growth = float(std::min(1 + distortion * double(net.symbols()) / energy, 100.0));
-    for (float& x : antenna.parts(net)) {
-        x *= growth;
-    }
-    antenna.channel.noise = std::min(antenna.channel.noise + growth * distortion, max_noise);
-}
-
-double quantiser_noise(unsigned bits)
-{
-    constexpr double errors[] = { 1, 0.3634, 0.1188, 0.03744, 0.01154, 0.003495, 0.00104 };
-    const double error = bits <= 6 ? errors[bits] : errors[6] * std::pow(0.29, bits - 6);
-    return error / (1 - error);
-}
-
-sample_forwarding::sample_forwarding(const scheme& settings, unsigned bits, quantiser_fit fit)
-    : d_net(settings.net()),
-      d_bits(bits),
-      d_fit(fit),
-      d_is_sparse(bits != 32 && protocol(settings).version() > 1)
-{
-}
-
-float faint_share(const network& net)
-{
-    return float(std::min(0.005, 0.2 * needed_sinr(net) / net.all_antennas()));
-}
-
-void sample_forwarding::attach(std::span<const antenna_signal> antennas, record& reply) const
-{
-    reply.of_channels = d_is_sparse ? precision::fine : precision::exact;
     for (const antenna_signal& antenna : antennas) {
-        reply.channels.push_back(antenna.channel);
-        if (d_is_sparse) {
-            reply.channels.back().drop_weaker_than(d_net, faint_share(d_net));
-        }
-        reply.values.push_back(quantise_samples(antenna.parts(d_net), d_bits, d_fit));
+        into.antennas.push_back(
+            { antenna.channel, quantise_samples(antenna.parts(net), bits, fit) });
     }
 }
 
-std::span<antenna_signal> sample_forwarding::gather(cpu_frame& frame,
-                                                    std::vector<antenna_signal>& memory) const
+void restore_samples(const network& net,
+                     const soft_values& levels,
+                     quantiser_fit fit,
+                     antenna_signal& antenna)
 {
-    std::size_t count = 0;
-    for (auto& ap : frame.aps) {
-        const std::size_t antennas = std::min(ap.reply.channels.size(), ap.reply.values.size());
-        for (std::size_t a = 0; ap.replied && a < antennas; ++a) {
-            const soft_values& values = ap.reply.values[a];
-            if (values.kind != soft_values::content::samples) {
-                continue;
-            }
-            memory.resize(std::max(memory.size(), count + 1));
-            antenna_signal& antenna = memory[count++];
-            antenna.channel = std::move(ap.reply.channels[a]);
-            if (values.bits != 32 || antenna.samples().empty()) {
-                antenna.clear(d_net);
-            }
-            const auto parts = antenna.parts(d_net);
-            if (values.bits == 32) {
-                std::memcpy(parts.data(), values.packed.data(), parts.size_bytes());
-                continue;
-            }
-            add_levels(values, parts.size(), parts.size(), parts);
-            if (d_fit == quantiser_fit::least_squares) {
-                undo_shrinkage(d_net, values.distortion, antenna);
-            } else {
-                antenna.channel.noise =
-                    std::min(antenna.channel.noise + values.distortion, max_noise);
-            }
-        }
+    if (levels.bits != 32 || antenna.samples().empty()) {
+        antenna.clear(net);
     }
-    return std::span(memory).first(count);
+    const auto parts = antenna.parts(net);
+    if (levels.bits == 32) {
+        std::memcpy(parts.data(), levels.packed.data(), parts.size_bytes());
+        return;
+    }
+    add_levels(levels, parts.size(), parts.size(), parts);
+    if (fit == quantiser_fit::least_squares) {
+        undo_shrinkage(net, levels.distortion, antenna);
+    } else {
+        antenna.channel.noise = std::min(antenna.channel.noise + levels.distortion, max_noise);
+    }
+}
+
+soft_values refining_quantiser::next_stage(const network& net, unsigned bits)
+{
+    const auto parts = d_residual.parts(net);
+    soft_values stage = quantise_samples(parts, bits, quantiser_fit::least_squares);
+    for_each_level(stage, parts.size(), parts.size(), parts,
+                   [](float& residual, float level) { residual -= level; });
+    return stage;
+}
+
+void level_sum::add(const network& net, const soft_values& stage)
+{
+    const auto parts = d_sum.parts(net);
+    add_levels(stage, parts.size(), parts.size(), parts);
+    d_distortion = stage.distortion;
+}
+
+antenna_signal level_sum::unbiased(const network& net) const
+{
+    antenna_signal estimate = d_sum;
+    undo_shrinkage(net, d_distortion, estimate);
+    return estimate;
 }
 
 } // namespace gr::pnc
