@@ -289,6 +289,7 @@ void codec::read_request(record& from, any_request& into) const
 
 void codec::write(any_reply& reply, record& into)
 {
+    static_assert(std::variant_size_v<any_reply> == 9, "each type needs a branch here");
     if (auto* list = std::get_if<word_list>(&reply)) {
         trade(*list, into);
     } else if (auto* outline = std::get_if<channel_report>(&reply)) {

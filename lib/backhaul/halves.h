@@ -18,8 +18,7 @@ public:
     template <class Notes>
     Notes& get()
     {
-        auto* notes = std::any_cast<Notes>(&d_notes);
-        return notes != nullptr ? *notes : d_notes.emplace<Notes>();
+        return empty() ? d_notes.emplace<Notes>() : std::any_cast<Notes&>(d_notes);
     }
     bool empty() const { return !d_notes.has_value(); }
     void clear() { d_notes.reset(); }
@@ -91,14 +90,16 @@ struct cpu_frame {
                                            : first_terminals(net.terminals()) & ~silent &
                                                  ~span.solved(net.bits_per_symbol());
     }
-    /// What an access point has sent in this round, if that is of this type.
+    /// What an access point has sent in this round, if that is of this very type. words_in() finds
+    /// the words of any.
     template <class Reply>
     Reply* received(std::size_t ap)
     {
         ap_state& from = aps[ap];
         return from.replied ? std::get_if<Reply>(round == 0 ? &from.report : &from.reply) : nullptr;
     }
-    /// The access point's one request for the next round, which starts empty.
+    /// The access point's one request for the next round, which starts empty. It replaces one of
+    /// another type.
     template <class Request>
     Request& request(std::size_t ap)
     {

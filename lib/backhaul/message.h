@@ -17,6 +17,7 @@ std::size_t window_frames(const network& net);
 
 /// The kind of a request, by its number on the wire.
 enum class ask : std::uint8_t { nothing, decode, send, resume, samples, survey, help, custom };
+static_assert(int(ask::custom) == 7, "the wire has three bits for it; more need a new version");
 
 /// How gains cross: as floats, or in 16 or 8 bits with an exponent for each terminal.
 enum class precision : std::uint8_t { exact, fine, coarse };

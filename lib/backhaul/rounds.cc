@@ -75,9 +75,10 @@ open_frame* rounds::frame_for(const record& reply, std::uint64_t finished_below,
     }
     frame.links.resize(d_net.aps());
     for (open_frame::link& link : frame.links) {
+        link.awaited = false;
         link.payload_bits = 0;
     }
-    frame.finished = false;
+    frame.finished = frame.lost_a_reply = false;
     frame.crossed.clear();
     frame.since = now;
     return &frame;

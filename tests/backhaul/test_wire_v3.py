@@ -155,6 +155,7 @@ def test_an_access_point_falls_back_for_a_central_unit_of_an_earlier_release(cod
         assert fresh.advance(0)[2] == [1]
 
 
+@pytest.mark.filterwarnings("ignore:the convolutional code")
 @pytest.mark.parametrize("name, version", [("comp-iq9", 1), ("mmse-iq9", 2)])
 def test_blocks_of_fading_cross_as_they_are_or_symbol_by_symbol(name, version):
     network = pnc.Network(1, 1)

@@ -12,7 +12,7 @@ from scipy.linalg import toeplitz
 from stock_air import gaussian
 
 SCALING = [name for name in pnc.SCHEMES if _native.scheme_traits(name)["scales"]]
-TOWN = pnc.Network(7, 5, 4, 256, antennas=3)
+TOWN = pnc.Network(7, 5, 4, 256, antennas=3, code="ldpc")
 TEXTBOOK = {
     "area": 250,
     "pilots": 4,
@@ -98,15 +98,15 @@ def test_a_drop_holds_for_its_frames_and_is_the_layout_of_that_number():
 
 
 def test_the_fading_holds_for_a_blocks_data_and_then_is_new():
-    network = pnc.Network(8, 8, antennas=4)
-    h = phy.draw(network, 4, 10, pnc.Channel(coherence=110, pilots=10)).true_h.reshape(-1, 393)
+    network = pnc.Network(8, 8, antennas=4, code="ldpc")
+    h = phy.draw(network, 4, 10, pnc.Channel(coherence=110, pilots=10)).true_h.reshape(-1, 384)
     assert np.flatnonzero(np.diff(h).any(axis=0)).tolist() == [99, 199, 299]
     blocks = h[:, ::100]
     assert blocks.T @ blocks.conj() / len(h) == pytest.approx(np.eye(4), abs=0.12)
 
 
 def test_a_block_as_long_as_the_frame_changes_nothing():
-    plain, long = pnc.sweep(TOWN, "adaptive", 5, pilots=4, coherence=[0, 397], frames=20, jobs=1)
+    plain, long = pnc.sweep(TOWN, "adaptive", 5, pilots=4, coherence=[0, 388], frames=20, jobs=1)
     assert plain.backhaul_total_bits == long.backhaul_total_bits
     assert (plain.terminal_losses, plain.goodput) == (long.terminal_losses, long.goodput)
 
@@ -151,6 +151,12 @@ def test_blocks_give_a_codeword_diversity(scheme):
     network = pnc.Network(2, 2, 4, 512, code="ldpc", code_rate=1 / 3)
     one, many = pnc.sweep(network, scheme, 6, coherence=[0, 40], frames=150, jobs=1)
     assert many.packets_lost < one.packets_lost / 2
+
+
+def test_the_convolutional_code_warns_of_blocks():
+    with pytest.warns(UserWarning, match="fails with its worst block"):
+        one, many = pnc.sweep(pnc.Network(), "successive", 12, coherence=[0, 50], frames=50, jobs=1)
+    assert many.packets_lost > 2 * one.packets_lost
 
 
 def test_ofdm_takes_drops_and_correlated_shadowing():

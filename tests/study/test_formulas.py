@@ -12,7 +12,7 @@ from gnuradio.pnc.study import formulas
 from scipy.special import exp1
 from stock_air import gaussian
 
-TOWN = pnc.Network(8, 6, 4, 512, antennas=3)
+TOWN = pnc.Network(8, 6, 4, 512, antennas=3, code="ldpc")
 SETTINGS = {"area": 200, "pilots": 3, "coherence": 63, "angular_spread": 10, "power_control": 0.3}
 with (Path(__file__).parents[1] / "data/independent_formulas.csv").open() as file:
     MODEL = list(csv.DictReader(file))
@@ -68,12 +68,22 @@ def test_a_few_drops_of_the_textbook_city_are_near_the_independent_model(row):
     assert ours.mean() == pytest.approx(float(row["mean"]), abs=3 * error)
 
 
-def test_cooperation_never_hurts():
+@pytest.mark.parametrize(
+    "network, snr_db, settings",
+    [
+        (TOWN, 10, SETTINGS),
+        (pnc.Network(2, 2, antennas=4), 99, {}),
+        (pnc.Network(3, 3, antennas=16), 55, {"area": 50, "angular_spread": 1}),
+        (pnc.Network(4, 2, antennas=8), 60, {"area": 200, "angular_spread": 1, "pilots": 2}),
+    ],
+)
+def test_cooperation_never_hurts_at_any_snr(network, snr_db, settings):
     alone, weighed, together = (
-        pnc.spectral_efficiency(TOWN, name, 10, drops=3, **SETTINGS) for name in formulas.FORMULAS
+        pnc.spectral_efficiency(network, name, snr_db, drops=2, **settings)
+        for name in formulas.FORMULAS
     )
-    assert (together >= alone).all()
-    assert (together >= weighed).all()
+    assert (together >= alone - 1e-3).all()
+    assert (together >= weighed - 1e-3).all()
 
 
 def test_the_drops_are_a_sweeps():
@@ -119,6 +129,7 @@ def test_the_receivers_reach_the_formulas_sinr_on_the_same_draws(aps):
     "arguments, cause",
     [
         ({"scheme": "adaptive"}, "choose small-cells, lsfd, mmse"),
+        ({"snr_db": 200}, "take up to 100"),
         ({"drops": 0}, "drops must be"),
         ({"pilot": 3}, "nearest is pilots"),
         ({"channel": np.eye(2)}, "take no coefficients"),

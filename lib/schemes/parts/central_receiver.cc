@@ -75,8 +75,8 @@ void central_receiver::queue(cpu_frame& frame, received_beams& beams)
 
 void central_receiver::decode_queued()
 {
-    d_decoder.run(d_jobs);
-    d_jobs.clear();
+    // An exception must not leave them behind, since their frames may go.
+    d_decoder.run(std::exchange(d_jobs, {}));
 }
 
 } // namespace gr::pnc

@@ -2,6 +2,7 @@
 """The fading between terminals and access points."""
 
 import os
+import warnings
 from typing import Any
 
 import numpy as np
@@ -119,6 +120,12 @@ class Channel(Declared):
                 )
         loaded = self._loaded(network)
         fading = loaded._to_native(network)
+        if network.code == "convolutional" and 0 < self.coherence - self.pilots < network.symbols:
+            warnings.warn(
+                "the convolutional code has no interleaver, so a codeword fails with its worst "
+                "block of fading; --code ldpc gains from the blocks instead",
+                stacklevel=1,  # so that a sweep's many workers say it once
+            )
         if self.pilots and loaded.coefficients:
             loaded.coefficients.check_for_pilots(self.pilots)
         elif self.power_control and loaded.coefficients:

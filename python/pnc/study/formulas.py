@@ -22,8 +22,9 @@ FORMULAS = ("small-cells", "lsfd", "mmse")
 _BLOCKS = 200
 _GAINS_AT_ONCE = 1 << 20
 _MOST_DROPS = 100_000
-# Beyond it, double precision cannot tell an SINR from infinity.
-_MOST_SINR = 1e13
+# A link's mean SNR, as for the receivers. Far above, rounding would decide.
+_MOST_SNR_DB = 100
+_LEAST_ERROR = 1e-14
 
 
 def spectral_efficiency(
@@ -54,6 +55,8 @@ def spectral_efficiency(
     model = as_channel(channel)._with(**{n: v for n, v in settings.items() if n not in of_network})
     if len(model._trace(network)):
         raise ValueError("the formulas average over random fading, so they take no coefficients")
+    if model.coherence:  # the code is then of no account, and must not be warned of
+        network = network._with(code="ldpc", code_rate=1 / 2)
     fading, snr_db, seed = model._to_flat(network), check_snr(snr_db), check_seed(seed)
     rows = []
     for number in range(whole_number("drops", drops, 1, _MOST_DROPS)):
@@ -91,6 +94,11 @@ class Drop:
         rows, pilot_of, powers, _, _ = _native.drop_of(*self._arguments, 0, 0)
         self.pilot_of = pilot_of if pilots else np.arange(network.terminals)
         snr, identity = 10 ** (snr_db / 10), np.eye(network.antennas)
+        if (strongest := snr * rows[:, 0].real.max()) > 10 ** (_MOST_SNR_DB / 10) * 1.001:
+            raise ValueError(
+                f"a link has a mean SNR of {10 * np.log10(strongest):.0f} dB, and the formulas "
+                f"take up to {_MOST_SNR_DB}"
+            )
         filters = np.broadcast_to(identity, (network.aps, network.terminals, *identity.shape))
         if pilots:
             r = snr * _toeplitz(rows.reshape(network.aps, network.terminals, -1))
@@ -120,8 +128,9 @@ def central_sinrs(gains: Gains) -> Reals:
 
 def local_sinrs(gains: Gains) -> Reals:
     """`g / (1 - g)` with `g = h_k^H (I + H H^H)^-1 h_k` at each AP, as [block, ap, terminal]."""
-    g = (_local_combiners(gains).conj() * gains).real.sum(axis=2)
-    return np.asarray(np.maximum(g, 0) / np.maximum(1 - g, 1 / _MOST_SINR))
+    roots = _local_roots(gains)
+    g = (roots.real**2 + roots.imag**2).sum(axis=3)
+    return np.asarray(g / np.maximum(1 - g, _LEAST_ERROR))
 
 
 def _lsfd_sinrs(batches: Iterable[Gains], pilot_of: NDArray[Any]) -> Reals:
@@ -135,26 +144,30 @@ def _lsfd_sinrs(batches: Iterable[Gains], pilot_of: NDArray[Any]) -> Reals:
     sums: Any = 0
     blocks = 0
     for gains in batches:
-        combiners, stacked = (
-            np.moveaxis(each, 0, 1).reshape(each.shape[1], -1, each.shape[3])
-            for each in (_local_combiners(gains), gains)
-        )
         blocks += len(gains)
-        sums = sums + _adjoint(combiners) @ stacked
+        roots = _local_roots(gains).transpose(1, 2, 0, 3).reshape(*gains.shape[1::2], -1)
+        sums = sums + roots @ _adjoint(roots)
     means = sums / blocks * (pilot_of[:, None] == pilot_of)
     power = np.einsum("lkk->lk", means).real
-    noise = np.maximum(power - (abs(means) ** 2).sum(axis=2), power / _MOST_SINR + 1e-300)
+    noise = np.maximum(power - (abs(means) ** 2).sum(axis=2), power * _LEAST_ERROR + 1e-300)
     return np.diagonal(_mmse_sinrs((means / np.sqrt(noise)[..., None]).transpose(1, 0, 2)))
 
 
 def _mmse_sinrs(channels: Gains) -> Reals:
     information = np.eye(channels.shape[-1]) + _adjoint(channels) @ channels
     variances = np.einsum("...kk->...k", np.linalg.inv(information)).real
-    return np.asarray(1 / np.clip(variances, 1 / _MOST_SINR, 1) - 1)
+    return np.asarray(1 / np.clip(variances, _LEAST_ERROR, 1) - 1)
 
 
-def _local_combiners(gains: Gains) -> Gains:
-    return np.asarray(np.linalg.inv(np.eye(gains.shape[2]) + gains @ _adjoint(gains)) @ gains)
+def _local_roots(gains: Gains) -> Gains:
+    """U, [block, ap, terminal, antenna], with `U U^H = H^H (I + H H^H)^-1 H`.
+
+    It is the top of the Q in `[H^H; I] = Q R`. The inverse itself would lose twice the digits.
+    """
+    blocks, aps, antennas, terminals = gains.shape
+    identity = np.broadcast_to(np.eye(antennas), (blocks, aps, antennas, antennas))
+    stacked = np.concatenate([_adjoint(gains), identity], axis=2)
+    return np.asarray(np.linalg.qr(stacked)[0][:, :, :terminals])
 
 
 def _toeplitz(first_rows: Gains) -> Gains:

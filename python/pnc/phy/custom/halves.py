@@ -76,7 +76,7 @@ class ApFrame(Frame):
     """A frame at an access point, which sees nothing but its own antennas."""
 
     h: NDArray[np.complex64]
-    """[antenna, terminal]; with OFDM, [antenna, terminal, symbol]."""
+    """[antenna, terminal]; with OFDM or blocks of fading, [antenna, terminal, symbol]."""
     noise: NDArray[np.float32]
     """The complex noise variance, [antenna]."""
     samples: NDArray[np.complex64]
