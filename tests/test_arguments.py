@@ -86,6 +86,7 @@ MORE_CALLS = {
     pnc.Table: {"qam": 4, "states": TABLE.states},
     pnc.Table.most_active: {"self": TABLE, "count": 2},
     pnc.terminals: {"network": NETWORK},
+    pnc.spectral_efficiency: {"network": NETWORK, "drops": 1},
     ofdm.low_pass: {},
     recordings.Settings: {"network": NETWORK},
     recordings.recording_sink: {"stem": "r", "settings": recordings.Settings(network=NETWORK)},
@@ -139,7 +140,7 @@ def test_every_public_function_takes_a_whole_float_for_a_count(call, tmp_path, m
         return state_of(call(**usual | changes))
 
     for name in counts_of(call):
-        value = usual.get(name, {"layer_bits": 64, "adc_bits": 8}.get(name, 1))
+        value = usual.get(name, {"layer_bits": 64, "adc_bits": 8, "coherence": 9}.get(name, 1))
         expected = state_with(**{name: value})
         for kind in float, np.float32, np.int64:
             assert state_with(**{name: kind(value)}) == expected, (name, kind)

@@ -43,6 +43,7 @@ def test_the_covariance_has_the_textbooks_values():
     assert row / row[0] == pytest.approx(wanted, abs=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore:the positions")
 @given(st.floats(-180, 180), st.floats(0, 80), st.floats(0.01, 60))
 def test_the_covariance_is_its_integral(azimuth, elevation, spread):
     places = seen_from(azimuth, elevation)
