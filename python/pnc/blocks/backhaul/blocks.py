@@ -18,6 +18,7 @@ from .pump import Pump
 from .settings import Backhaul
 
 _GOODBYE = 3
+_HALT = 8
 _MAX_QUEUED_BYTES = 32 << 20
 _MAX_ROUTES = 4096
 
@@ -64,8 +65,16 @@ class backhaul_cpu(_End):
         self._routes: dict[int, bytes] = {}
         self._backhaul = backhaul
         self._expected_ends = 0
+        self._has_halted_one = False
         self._port = Listener(backhaul)
         self._close_unstarted = weakref.finalize(self, self._port.close)
+
+    def close(self, patience: float = 0.3) -> None:
+        # ZeroMQ drops what an access point has not yet read when its connection ends.
+        if self._has_halted_one:
+            self._has_halted_one = False
+            time.sleep(patience)
+        super().close(patience)
 
     def refused_connections(self) -> int:
         """For a wrong key, or for not speaking ZeroMQ."""
@@ -102,7 +111,9 @@ class backhaul_cpu(_End):
 
     def _handle(self, message: Any) -> None:
         if self._pump and (route := self._routes.get(_native.connection_of(message))):
-            self._pump.send([route, _native.from_pdu(message)])
+            data = _native.from_pdu(message)
+            self._has_halted_one |= len(data) > 1 and data[1] >> 4 == _HALT
+            self._pump.send([route, data])
 
 
 class backhaul_ap(_End):
