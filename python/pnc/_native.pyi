@@ -243,8 +243,16 @@ class PlanningProblem:
     def plan_exact(self, least: int, most: int, /) -> list[int]: ...
 
 class HelpTuning:
-    def __getattr__(self, name: str) -> float: ...
-    def __setattr__(self, name: str, value: float) -> None: ...
+    strong_for_few: float
+    strong_for_all: float
+    first_target: float
+    first_target_of_all: float
+    target_growth: float
+    least_hope: float
+    fair_chance: float
+    first_bound: float
+    least_progress: float
+    hopeful_share: float
 
 def tuned_recipe(tuning: HelpTuning, aps_decode: bool, /) -> Recipe: ...
 def least_sinr(network: Network, /) -> float: ...
