@@ -4,8 +4,6 @@
 #include "algebra/layer_set.h"
 #include "channel/correlation.h"
 
-#include <optional>
-
 namespace gr::pnc {
 
 /// The data symbols of a block of fading; or with one block, of the frame. Throws if the settings

@@ -21,10 +21,10 @@ void flat_channel::draw(const std::shared_ptr<const fading>& model,
         d_span = block_span(d_net, model->settings());
         d_true.resize((d_net.symbols() + d_span - 1) / d_span);
         d_estimates.resize(blocks());
-        d_drop.emplace(model, d_net, d_seed, frame, noise, silent);
+        d_drop = std::make_unique<drop>(model, d_net, d_seed, frame, noise, silent);
         d_estimator.reset();
         if (d_drop->pilots() > 0) {
-            d_estimator.emplace(d_net, *d_drop);
+            d_estimator = std::make_unique<estimator>(d_net, *d_drop);
         }
     }
     d_frame = frame;

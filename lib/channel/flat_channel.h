@@ -46,8 +46,8 @@ private:
     std::uint64_t d_seed;
     std::uint64_t d_frame = 0;
     std::size_t d_span = 1;
-    std::optional<drop> d_drop;
-    std::optional<estimator> d_estimator;
+    std::unique_ptr<drop> d_drop;
+    std::unique_ptr<estimator> d_estimator; // null if the channel is known
     matrices d_true;
     matrices d_estimates;
     std::vector<sample> d_pilots;
