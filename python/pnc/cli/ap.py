@@ -24,13 +24,6 @@ from ..settings.network import Network
 from . import node_options, options, output, radio_options
 
 
-class _Node(AccessPointNode):
-    def _close(self) -> None:
-        if self._recorder:  # here, as an interrupted command exits without unwinding
-            self._recorder._remove_if_empty()
-        super()._close()
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--index", type=options.count, required=True, metavar="J", help="counted from 0"
@@ -136,7 +129,9 @@ def run(args: argparse.Namespace) -> int:
         _warn_of_slow_link(args, scheme, say)
         rate = radio_options.sample_rate_from(args) if is_radio(args.source) else args.sample_rate
         recorder = _recorder(args, scheme, stem, say) if stem else None
-        return _Node(scheme, mapper, source, end, say=say, recorder=recorder, sample_rate=rate)
+        return AccessPointNode(
+            scheme, mapper, source, end, say=say, recorder=recorder, sample_rate=rate
+        )
 
     def lines(result: Mapping[str, Any]) -> list[str]:
         return [

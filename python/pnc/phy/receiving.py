@@ -121,11 +121,11 @@ def decode(
     values, rows = values.reshape(-1, symbols), rows.reshape(-1, network.layers)
     words, passed = _native.decode(network, settings, values, numbered, rows)
     failed = np.flatnonzero(~passed)
-    factors = _rescaling(values[failed], network.layer_bits)
-    again = failed[factors != 1]
-    scaled = values[again] * factors[factors != 1, None]
-    better, found = _native.decode(network, settings, scaled, numbered[again], rows[again])
-    words[again[found]], passed[again] = better[found], found
+    factors = _rescaling(values[failed], network.layer_bits) if failed.size else np.ones(0)
+    if (again := failed[factors != 1]).size:
+        scaled = values[again] * factors[factors != 1, None]
+        better, found = _native.decode(network, settings, scaled, numbered[again], rows[again])
+        words[again[found]], passed[again] = better[found], found
     return unpacked(words).reshape(count, each, network.layer_bits), passed.reshape(count, each)
 
 

@@ -103,6 +103,8 @@ class AccessPointNode(Node):
         return not self._end._unsent() or (overdue and self._end._connections() > 0)
 
     def _close(self) -> None:
+        if self._recorder:  # here, as an interrupted command exits without unwinding
+            self._recorder._remove_if_empty()
         self._end.close(self._patience())
         if isinstance(self._source, stream_source) and not self.stuck:
             self._source.close()
