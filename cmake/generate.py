@@ -31,8 +31,10 @@ _STRUCTS = {
     "channel": "The model of the channel.",
 }
 _CPP_TYPES = {"count": "int", "number": "double", "fraction": "double", "choice": "std::string"}
+_CPP_TYPES |= {"rates": "std::string"}
+_CPP_NONE = {"count": -1, "rates": ""}
 _GRC_TYPES = {"count": "int", "number": "real", "fraction": "real", "choice": "string"}
-_GRC_TYPES |= {"gains": "raw", "file": "file_open"}
+_GRC_TYPES |= {"rates": "raw", "gains": "raw", "file": "file_open"}
 _GRC_TABS = {"radios": "Impairments"}
 # GRC deletes the ports from `count - 1` on, with their wires. This number makes it delete none.
 _KEEP_PORTS = "type('AtLeast', (int,), {'__sub__': lambda *_: 2**31})(%d)"
@@ -72,7 +74,8 @@ struct %s_settings {
 def _struct(owner: str, settings: list[Any]) -> str:
     fields, calls = [], []
     for s in settings:
-        fields.append(f"    {_CPP_TYPES[s.kind]} {s.name} = {json.dumps(s.default)}; ///< {s.help}")
+        default = json.dumps(_CPP_NONE[s.kind] if s.default is None else s.default)
+        fields.append(f"    {_CPP_TYPES[s.kind]} {s.name} = {default}; ///< {s.help}")
         facts = (s.name, s.spoken, *s.limits, "".join(f"{choice} " for choice in s.choices))
         info = ", ".join(map(json.dumps, facts))
         calls.append(f"        action(&{owner}_settings::{s.name}, setting_info{{ {info} }});")
@@ -88,7 +91,8 @@ def _default_text(s: Any) -> str:
 
 
 def _parameter(s: Any) -> str:
-    entry = {"id": s.name, "label": s.label, "dtype": _GRC_TYPES[s.kind]}
+    dtype = "raw" if s.is_scalar and s.default is None else _GRC_TYPES[s.kind]
+    entry = {"id": s.name, "label": s.label, "dtype": dtype}
     # On the canvas, a block shows the settings that have been changed.
     is_plain = f"{s.name} == {s.default!r}" if s.is_scalar else f"str({s.name}) in ('', 'None')"
     entry |= {"default": _default_text(s), "hide": f"${{ 'part' if {is_plain} else 'none' }}"}
@@ -144,7 +148,7 @@ def _block(text: str, settings: list[Any], schemes: list[str]) -> str:
         missing = [s for s in own if not re.search(rf"\bid: {s.name}\b", text)]
         fillings = {
             "parameters": "\n".join(map(_parameter, missing)),
-            "asserts": "\n".join(_assertion(s) for s in own if s.is_scalar),
+            "asserts": "\n".join(_assertion(s) for s in own if s.is_scalar and s.kind != "rates"),
             "keywords": _keywords(own, "[]"),
             "more": _keywords(own, "['']"),
             "entries": "{" + ", ".join(f"{s.name!r}: ${{{s.name}}}" for s in own) + "}",

@@ -140,7 +140,9 @@ def test_every_public_function_takes_a_whole_float_for_a_count(call, tmp_path, m
         return state_of(call(**usual | changes))
 
     for name in counts_of(call):
-        value = usual.get(name, {"layer_bits": 64, "adc_bits": 8, "coherence": 9}.get(name, 1))
+        value = usual.get(
+            name, {"layer_bits": 64, "adc_bits": 8, "coherence": 9, "symbols": 0}.get(name, 1)
+        )
         expected = state_with(**{name: value})
         for kind in float, np.float32, np.int64:
             assert state_with(**{name: kind(value)}) == expected, (name, kind)

@@ -76,7 +76,7 @@ public:
         d_span = {};
         d_words.clear();
     }
-    /// Ignores an equation that is already known.
+    /// Ignores an equation that is already known. All words have one length.
     void add(equation g, std::span<const std::uint8_t> word);
     /// `g` must be in span().
     void word_of(equation g, std::span<std::uint8_t> word) const;

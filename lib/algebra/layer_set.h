@@ -30,7 +30,7 @@ void for_each_terminal(terminal_set terminals, Action&& action)
 class layer_set
 {
 public:
-    static constexpr int capacity = 6 * max_terminals;
+    static constexpr int capacity = max_bits_per_symbol * max_terminals;
 
     layer_set() = default;
     explicit layer_set(equation g) : d_bits{ g } {}
@@ -45,7 +45,8 @@ public:
     void flip(int layer) { d_bits[layer / 64] ^= std::uint64_t(1) << (layer % 64); }
     bool empty() const
     {
-        return (d_bits[0] | d_bits[1] | d_bits[2] | d_bits[3] | d_bits[4] | d_bits[5]) == 0;
+        return (d_bits[0] | d_bits[1] | d_bits[2] | d_bits[3] | d_bits[4] | d_bits[5] | d_bits[6] |
+                d_bits[7]) == 0;
     }
     /// Only for a network of up to 32 layers.
     equation narrow() const { return equation(d_bits[0]); }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "backhaul/access_point.h"
 #include "algebra/require.h"
+#include "backhaul/grants.h"
 
 #include <algorithm>
 #include <utility>
@@ -13,6 +14,11 @@ int checked(const network& net, int index)
     require(index >= 0 && index < net.aps(), "the access point's index must be from 0 to ",
             net.aps() - 1, ", not ", index);
     return index;
+}
+
+void move_to(std::vector<bytes>& messages, std::vector<bytes> more)
+{
+    std::ranges::move(more, std::back_inserter(messages));
 }
 
 } // namespace
@@ -30,12 +36,19 @@ access_point::access_point(const scheme& settings, int index, std::shared_ptr<ap
       d_wire(settings),
       d_codec(settings, d_wire),
       d_index(checked(d_net, index)),
-      d_half(std::move(half))
+      d_half(std::move(half)),
+      d_waits_for_grants(settings.waits_for_grants()),
+      // A limit may come later, and counts the pilots among a frame's symbols.
+      d_tells_timing(settings.sends_frames_apart()),
+      d_tells_links(d_waits_for_grants && settings.recipe().traits.source.empty())
 {
 }
 
 std::size_t access_point::room() const
 {
+    if (d_waits_for_grants) {
+        return 1 - d_waiting.size();
+    }
     return std::min(batch_frames(d_net), window_frames(d_net) - d_frames.size());
 }
 
@@ -61,13 +74,71 @@ void access_point::run_half(void (ap_half::*work)(std::span<const ap_task>))
         throw;
     }
     for (std::size_t i = 0; i < d_tasks.size(); ++i) {
-        d_codec.write(*d_tasks[i].reply, *d_due[i]);
+        d_codec.write(d_net, *d_tasks[i].reply, *d_due[i]);
     }
+}
+
+std::vector<bytes> access_point::announce(std::uint64_t frame, bytes facts)
+{
+    if (!d_tells_timing || (facts.empty() && !d_waits_for_grants)) {
+        return {};
+    }
+    if (!facts.empty()) {
+        facts = d_tells_links ? std::move(facts) : timing_alone(d_net, facts);
+        if (std::exchange(d_facts, facts) == facts && !d_waits_for_grants) {
+            return {};
+        }
+    }
+    require(!d_facts.empty(),
+            "this scheme needs each drop's slow facts, which only the fading channel "
+            "gives, in its tag pnc_drop; so it cannot run over OFDM, radios or a known channel");
+    if (d_waits_for_grants) {
+        if (frame < d_drop_end) {
+            return {};
+        }
+        const std::uint64_t drop_frames = read_timing(d_net, d_facts).drop_frames;
+        d_drop_end = (frame / drop_frames + 1) * drop_frames;
+        d_plan_from = frame;
+    }
+    // It says that no earlier frame will be reported, which holds only where frames go one by one.
+    d_reported_below = d_waits_for_grants ? std::max(d_reported_below, frame) : d_reported_below;
+    return { d_wire.serialise(
+        { message::type::facts, d_index, d_reported_below, 0, {}, 0, d_facts }) };
 }
 
 std::vector<bytes> access_point::report(std::span<ap_frame> frames, std::uint64_t end)
 {
     require(frames.size() <= room(), "the access point has no room for ", frames.size(), " frames");
+    if (!d_tells_timing) {
+        return report_now(frames, end);
+    }
+    std::vector<bytes> messages;
+    for (ap_frame& frame : frames) {
+        move_to(messages, announce(frame.number, std::move(frame.facts)));
+    }
+    if (!d_waits_for_grants || frames.empty()) {
+        move_to(messages, d_waiting.empty() ? report_now(frames, end) : std::vector<bytes>());
+        return messages;
+    }
+    if (frames[0].number > d_reported_below) {
+        move_to(messages, report_now({}, frames[0].number));
+    }
+    d_waiting.push_back(std::move(frames[0]));
+    move_to(messages, report_if_granted());
+    return messages;
+}
+
+std::vector<bytes> access_point::report_if_granted()
+{
+    if (d_waiting.empty() || d_waiting[0].number > d_finished_below || d_plan_from) {
+        return {};
+    }
+    std::vector<ap_frame> due = std::exchange(d_waiting, {});
+    return report_now(due, due[0].number + 1);
+}
+
+std::vector<bytes> access_point::report_now(std::span<ap_frame> frames, std::uint64_t end)
+{
     message head{ message::type::report, d_index, d_reported_below, 0, {} };
     d_out.clear();
     d_tasks.clear();
@@ -79,6 +150,8 @@ std::vector<bytes> access_point::report(std::span<ap_frame> frames, std::uint64_
             d_reported_below = frame.number + 1;
             d_due.push_back(&next_record(frame.number, 0));
             d_due.back()->terminals = frame.silent;
+            frame.net = &d_net;
+            frame.orders = &d_orders;
             d_frames.push_back({ std::move(frame) });
             d_tasks.push_back({ &d_frames.back().frame, nullptr, &d_reports[d_tasks.size()] });
         }
@@ -113,8 +186,34 @@ std::vector<bytes> access_point::handle(std::span<const std::uint8_t> data)
         throw index_taken(d_index);
     }
     d_halted = d_halted || d_in.kind == message::type::halt;
-    release_below(d_in.begin);
+    if (d_in.kind == message::type::grant) {
+        take_grant();
+    }
+    // Where frames travel apart, a request begins with its own frame, and earlier ones may be open.
+    if (!d_wire.sends_frames_apart() || d_in.records.empty()) {
+        release_below(d_in.begin);
+    }
     d_asked_again = d_asked_again || d_in.kind == message::type::again;
+    return d_in.records.empty() ? report_if_granted() : answer();
+}
+
+void access_point::take_grant()
+{
+    grant given = grant::read(d_net, d_in.body);
+    rates granted = d_net.mcs();
+    if (given.orders) {
+        d_orders = std::move(*given.orders);
+        granted.fill(no_mcs);
+        d_plan_from = d_plan_from <= d_in.begin ? std::nullopt : d_plan_from;
+    }
+    for (const auto& [terminal, mcs] : given.changes) {
+        granted[terminal] = mcs;
+    }
+    d_net = d_net.with_mcs(granted);
+}
+
+std::vector<bytes> access_point::answer()
+{
     d_out.clear();
     d_tasks.clear();
     d_due.clear();
@@ -207,6 +306,17 @@ bytes access_point::hello() const
 bytes access_point::goodbye() const
 {
     return d_wire.serialise({ message::type::goodbye, d_index, d_reported_below, 0, {} });
+}
+
+std::vector<std::shared_ptr<ap_half>>
+shared_halves(const scheme& settings, int first, int count, const llr_tap& tap)
+{
+    std::vector<std::shared_ptr<ap_half>> halves;
+    for (int ap = first; ap < first + count; ++ap) {
+        const bool needs_own = halves.empty() || settings.recipe().traits.has_state;
+        halves.push_back(needs_own ? settings.recipe().make_ap(settings, ap, tap) : halves.back());
+    }
+    return halves;
 }
 
 } // namespace gr::pnc

@@ -22,12 +22,18 @@ public:
     int index() const { return d_index; }
     /// How many frames report() takes now.
     std::size_t room() const;
-    bool idle() const { return d_frames.empty(); }
+    bool idle() const { return d_frames.empty() && d_waiting.empty(); }
     /// Whether the central unit has said, since the last call, that it has stopped for good.
     bool take_halt() { return std::exchange(d_halted, false); }
 
     /// Reports frames, which come by rising number, and that all others below `end` were missed.
+    /// A frame that lacks its grant waits here, and handle() reports it.
     std::vector<bytes> report(std::span<ap_frame> frames, std::uint64_t end);
+
+    /// Takes the slow facts that hold from this frame on, or none if they are as before, and passes
+    /// on what the central unit needs. report() does so too, but adapted rates need them before the
+    /// frame is sent.
+    std::vector<bytes> announce(std::uint64_t frame, bytes facts);
     /// The replies that are due. Throws malformed_message, and is then unchanged.
     std::vector<bytes> handle(std::span<const std::uint8_t> data);
     bytes hello() const;
@@ -56,16 +62,28 @@ private:
         std::vector<bytes> messages;
     };
 
+    std::vector<bytes> report_now(std::span<ap_frame> frames, std::uint64_t end);
+    std::vector<bytes> report_if_granted();
+    void take_grant();
+    std::vector<bytes> answer();
     record& next_record(std::uint64_t frame, unsigned round);
     void run_half(void (ap_half::*work)(std::span<const ap_task>));
     void release_below(std::uint64_t frame);
     std::uint64_t held_from() const;
 
-    network d_net;
+    network d_net; // with the rates that were granted here
     protocol d_wire;
     codec d_codec;
     int d_index;
     std::shared_ptr<ap_half> d_half;
+    bool d_waits_for_grants;
+    bool d_tells_timing;
+    bool d_tells_links;
+    bytes d_facts;
+    std::uint64_t d_drop_end = 0;
+    std::optional<std::uint64_t> d_plan_from; // the first frame of a drop whose plan has not come
+    bytes d_orders;
+    std::vector<ap_frame> d_waiting;
     std::deque<held_frame> d_frames;
     std::uint64_t d_reported_below = 0;
     std::uint64_t d_finished_below = 0;
@@ -83,5 +101,10 @@ private:
     std::vector<any_reply> d_replies;
     std::vector<record*> d_due; // by task
 };
+
+/// The halves of `count` access points from `first` on, which take turns on one thread. So one set
+/// of decoders serves all and stays in cache, unless the scheme has state.
+std::vector<std::shared_ptr<ap_half>>
+shared_halves(const scheme& settings, int first, int count, const llr_tap& tap = {});
 
 } // namespace gr::pnc

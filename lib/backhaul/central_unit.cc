@@ -10,9 +10,17 @@ central_unit::central_unit(const scheme& settings, double deadline, double wait)
     : d_net(settings.net()),
       d_wire(settings),
       d_aps(d_net, deadline, wait),
-      d_rounds(settings, d_wire),
+      d_limits(settings),
+      d_grants(settings),
+      d_rounds(settings, d_wire, d_grants.net(), d_limits),
       d_ledger(d_net)
 {
+}
+
+void central_unit::set_limits(double total, double link)
+{
+    d_limits.set(total, link);
+    d_grants.plan_again();
 }
 
 int central_unit::receive(std::span<const std::uint8_t> data, double now, std::uint64_t connection)
@@ -28,15 +36,19 @@ int central_unit::receive(std::span<const std::uint8_t> data, double now, std::u
         if (d_aps.admit(d_in.ap, now, connection, finished_below)) {
             d_rounds.forget(d_in.ap);
         }
+        if (d_in.kind == message::type::facts) {
+            d_grants.take_facts(d_in, d_limits);
+        }
     } catch (const malformed_message&) {
         ++counts.bad_messages;
         throw;
     }
     const bool repeats_goodbye = d_in.kind == message::type::goodbye && d_aps[d_in.ap].said_goodbye;
-    counts.backhaul_total_bits += d_in.is_upkeep() || repeats_goodbye ? 0 : 8 * data.size();
+    counts.backhaul_total_bits +=
+        d_in.is_upkeep() || repeats_goodbye || d_wire.sends_frames_apart() ? 0 : 8 * data.size();
     d_aps.note(d_in, finished_below);
     for (record& reply : d_in.records) {
-        d_rounds.accept(d_in.ap, reply, finished_below, d_aps, counts);
+        d_rounds.accept(d_in.ap, reply, 8 * data.size(), finished_below, d_aps, counts);
     }
     return d_in.ap;
 }
@@ -52,6 +64,9 @@ central_unit::output central_unit::advance(double now)
         pause();
     }
     out.finished = deliver();
+    if (d_wire.sends_frames_apart()) {
+        close_frames(out);
+    }
     notify(out);
     return out;
 }
@@ -64,6 +79,7 @@ std::optional<delivery> central_unit::deliver()
     const open_frame* oldest = d_rounds.oldest();
     for (; oldest != nullptr && oldest->finished; oldest = d_rounds.oldest()) {
         d_ledger.deliver(*oldest, done);
+        d_grants.learn(done.delivered.back(), oldest->state.missing(oldest->state.known));
         d_rounds.close_oldest();
     }
     d_ledger.skip_to(std::min(d_aps.passed_below(),
@@ -72,14 +88,48 @@ std::optional<delivery> central_unit::deliver()
     return done.finished_below == before ? std::nullopt : std::optional(std::move(done));
 }
 
+/// Each finished frame has a notice of its own, which within a drop carries the next one's grant.
+void central_unit::close_frames(output& out)
+{
+    const auto tell_all = [&](std::uint64_t frame, std::vector<bytes> bodies) {
+        bodies.resize(d_net.aps());
+        for (int ap = 0; ap < d_net.aps(); ++ap) {
+            const auto kind = bodies[ap].empty() ? message::type::request : message::type::grant;
+            if (const peer& to = peers()[ap];
+                to.heard && !to.said_goodbye && (to.live || kind == message::type::grant)) {
+                out.messages.emplace_back(
+                    ap, d_wire.serialise({ kind, ap, frame, 0, {}, 0, std::move(bodies[ap]) }));
+            }
+        }
+    };
+    const std::uint64_t next = d_ledger.finished_below();
+    const bool is_due = d_rounds.oldest() == nullptr && d_grants.is_due(next, peers());
+    for (std::size_t i = 0; out.finished && i < out.finished->frames.size(); ++i) {
+        if (!is_due || d_grants.starts_drop(next)) {
+            tell_all(out.finished->frames[i] + 1, {});
+        }
+    }
+    if (is_due) {
+        frame_load load;
+        tell_all(next, d_grants.grant_frame(next, d_limits, d_rounds.half(), load));
+        d_rounds.expect(next, std::move(load));
+        out.granted = d_net.adapts() ? std::optional(next) : std::nullopt;
+        pause();
+    }
+}
+
 void central_unit::notify(output& out)
 {
     for (int ap = 0; ap < d_net.aps(); ++ap) {
         if (d_aps[ap].has_said_hello()) {
             repeat_requests(ap, out);
         }
+        const bool was_told = d_wire.sends_frames_apart() && d_aps[ap].live && out.finished &&
+                              (d_grants.granted() == d_ledger.finished_below() ||
+                               (!out.finished->frames.empty() &&
+                                out.finished->frames.back() + 1 == d_ledger.finished_below()));
         if (const auto kind =
-                d_aps[ap].take_notice(out.finished.has_value(), d_ledger.finished_below())) {
+                d_aps[ap].take_notice(out.finished && !was_told, d_ledger.finished_below())) {
             send(*kind, ap, {}, out);
         }
     }
@@ -106,7 +156,8 @@ void central_unit::send(message::type kind, int ap, rounds::requests records, ou
 {
     const message head{ kind, ap, d_ledger.finished_below(), 0, {} };
     for (bytes& data : d_wire.serialise(head, records)) {
-        d_ledger.counts().backhaul_total_bits += head.is_upkeep() ? 0 : 8 * data.size();
+        d_ledger.counts().backhaul_total_bits +=
+            head.is_upkeep() || d_wire.sends_frames_apart() ? 0 : 8 * data.size();
         out.messages.emplace_back(ap, std::move(data));
     }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "backhaul/attendance.h"
+#include "backhaul/grants.h"
 #include "backhaul/ledger.h"
 #include "backhaul/rounds.h"
 
@@ -18,13 +19,23 @@ public:
     struct output {
         std::vector<std::pair<int, bytes>> messages; ///< with the access point they are for
         std::optional<delivery> finished;
+        /// With adapted rates, the frame that the terminals may send now, at net().mcs().
+        std::optional<std::uint64_t> granted;
     };
 
     /// An access point that keeps a frame waiting, and sends nothing new, for `deadline` is left
     /// out until it has caught up. Zero waits for ever. At the start each has `wait` to turn up.
     explicit central_unit(const scheme& settings, double deadline = 0, double wait = 0);
 
-    const network& net() const { return d_net; }
+    central_unit(const central_unit&) = delete;
+    central_unit& operator=(const central_unit&) = delete;
+
+    /// With the rates of the last grant.
+    const network& net() const { return d_grants.net(); }
+    std::optional<std::uint64_t> granted() const { return d_grants.granted(); }
+    /// In bits a symbol, from the next frame on; zero is none. Only where frames travel apart.
+    /// Throws std::invalid_argument.
+    void set_limits(double total, double link);
     const protocol& wire() const { return d_wire; }
     /// Returns the sender. `connection` tells connections apart. Throws malformed_message, having
     /// counted it and changed nothing else.
@@ -56,6 +67,7 @@ public:
 
 private:
     std::optional<delivery> deliver();
+    void close_frames(output& out);
     void notify(output& out);
     void repeat_requests(int ap, output& out);
     void send(message::type kind, int ap, rounds::requests records, output& out);
@@ -63,6 +75,8 @@ private:
     network d_net;
     protocol d_wire;
     attendance d_aps;
+    load_limits d_limits;
+    grantor d_grants;
     rounds d_rounds;
     ledger d_ledger;
     message d_in; // keeps its memory from one message to the next

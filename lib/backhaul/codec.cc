@@ -13,6 +13,9 @@ namespace {
 // An offer's power crosses as its logarithm.
 constexpr double steps_per_octave = 4;
 constexpr std::uint32_t highest_power = 255;
+// The errors that stepped gains may have, over the noise: to decode with, and to plan with.
+constexpr float fine_error = 0.005F;
+constexpr float coarse_error = 0.2F;
 
 // These fields have the same form in a message and in a record, so one swap serves both ways.
 
@@ -44,21 +47,20 @@ void trade(resume_request& request, record& r)
 /// Changes to the basis that starts with all layers of each terminal that it solves.
 void list_terminals_first(const network& net, std::vector<layer_set>& equations, layer_span& span)
 {
-    const int bits = net.bits_per_symbol();
     span.clear();
     for (const layer_set& g : equations) {
         span.insert(g);
     }
-    const terminal_set whole = span.solved(bits);
+    const terminal_set whole = span.solved(net);
     if (whole == 0) {
         return;
     }
     const std::size_t given = equations.size();
     span.clear();
     for_each_terminal(whole, [&](int terminal) {
-        for (int bit = 0; bit < bits; ++bit) {
-            span.insert(equations.emplace_back(layer_set::single(terminal * bits + bit)));
-        }
+        for_each_layer(net, terminal, [&](int layer) {
+            span.insert(equations.emplace_back(layer_set::single(layer)));
+        });
     });
     for (std::size_t i = 0; i < given && span.rank() < int(given); ++i) {
         if (const layer_set g = equations[i]; span.insert(g)) {
@@ -86,7 +88,7 @@ void read_samples(record& r, forwarded_samples& into)
     }
 }
 
-// A survey's one number is its depth.
+// A survey's numbers are its depth and, under a limit, the most bytes of its offers.
 
 void read_survey(record& r, survey_request& into)
 {
@@ -94,6 +96,7 @@ void read_survey(record& r, survey_request& into)
     into.missing = r.terminals;
     into.depth = r.numbers[0] <= unsigned(survey_depth::rest) ? survey_depth(r.numbers[0])
                                                               : survey_depth::all;
+    into.most_bits = r.numbers.size() > 1 ? 8 * r.numbers[1] : 0;
 }
 
 // The numbers of its reply: for each offer, its index and its power; then for each wish, its
@@ -222,6 +225,9 @@ ask write_request(survey_request& request, record& r)
     request.equations.swap(r.equations);
     r.terminals = std::exchange(request.missing, 0);
     r.numbers.push_back(std::uint32_t(std::exchange(request.depth, survey_depth::strong)));
+    if (request.most_bits > 0) {
+        r.numbers.push_back((std::exchange(request.most_bits, 0) + 7) / 8);
+    }
     return ask::survey;
 }
 
@@ -244,7 +250,8 @@ codec::codec(const scheme& settings, const protocol& wire)
     : d_net(settings.net()),
       d_reports(settings.recipe().traits.reports),
       d_abbreviates_terminals(wire.abbreviates_terminals()),
-      d_rounds_gains(wire.rounds_gains())
+      d_rounds_gains(wire.rounds_gains()),
+      d_steps_gains(wire.sends_frames_apart())
 {
 }
 
@@ -287,7 +294,7 @@ void codec::read_request(record& from, any_request& into) const
     }
 }
 
-void codec::write(any_reply& reply, record& into)
+void codec::write(const network& net, any_reply& reply, record& into)
 {
     static_assert(std::variant_size_v<any_reply> == 9, "each type needs a branch here");
     if (auto* list = std::get_if<word_list>(&reply)) {
@@ -297,7 +304,7 @@ void codec::write(any_reply& reply, record& into)
     } else if (auto* holdings = std::get_if<holdings_report>(&reply)) {
         holdings->equations.swap(into.equations);
         if (d_abbreviates_terminals) {
-            list_terminals_first(d_net, into.equations, d_span);
+            list_terminals_first(net, into.equations, d_span);
         }
     } else if (auto* llrs = std::get_if<llr_report>(&reply)) {
         into.values.push_back(std::move(llrs->levels));
@@ -319,6 +326,12 @@ void codec::write(any_reply& reply, record& into)
         write_beams(d_net, *help, into);
     } else if (auto* users = std::get_if<user_message>(&reply)) {
         trade(*users, into);
+    }
+    const auto is_flat = [](const channel_state& channel) { return channel.drift.empty(); };
+    if (d_steps_gains && into.of_channels != precision::exact &&
+        std::ranges::all_of(into.channels, is_flat)) {
+        into.gain_error = into.of_channels == precision::fine ? fine_error : coarse_error;
+        into.of_channels = precision::stepped;
     }
 }
 

@@ -16,7 +16,8 @@ public:
     codec(const scheme& settings, const protocol& wire);
 
     void write(any_request& request, record& into) const;
-    void write(any_reply& reply, record& into);
+    /// `net` is that of the frame.
+    void write(const network& net, any_reply& reply, record& into);
     void read_request(record& from, any_request& into) const;
     // A record does not say what kind of reply it is. That follows from the scheme or the request.
     void read_report(record& from, any_reply& into) const;
@@ -27,6 +28,7 @@ private:
     report_kind d_reports;
     bool d_abbreviates_terminals;
     bool d_rounds_gains;
+    bool d_steps_gains;
     layer_span d_span; // kept for its memory
 };
 

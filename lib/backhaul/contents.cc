@@ -14,8 +14,14 @@ void word_list::add(const network& net, const layer_set& g, const layer_span& kn
         words.reserve(4 * net.word_bytes());
     }
     equations.push_back(g);
-    words.resize(words.size() + net.word_bytes());
-    known.word_of(g, std::span(words).last(net.word_bytes()));
+    const std::size_t size = word_bytes_of(net, g);
+    words.resize(words.size() + size);
+    known.word_of(g, std::span(words).last(size));
+}
+
+void word_list::add_terminal(const network& net, int terminal, const layer_span& known)
+{
+    for_each_layer(net, terminal, [&](int layer) { add(net, layer_set::single(layer), known); });
 }
 
 bool learn_words(const network& net,
@@ -25,13 +31,17 @@ bool learn_words(const network& net,
                  layer_span& known)
 {
     bool all_valid = true;
-    for (std::size_t i = 0; i < words.size() / net.word_bytes(); ++i) {
-        const auto word = words.subspan(i * net.word_bytes(), net.word_bytes());
-        if (word_is_valid(crc_mask(frame, equations[i]), word)) {
-            known.insert(equations[i], word);
+    for (std::size_t i = 0; !words.empty(); ++i) {
+        const std::size_t size = i < equations.size() ? word_bytes_of(net, equations[i]) : 0;
+        if (size == 0 || size > words.size()) {
+            return false;
+        }
+        if (word_is_valid(crc_mask(frame, equations[i]), words.first(size))) {
+            known.insert(equations[i], words.first(size));
         } else {
             all_valid = false;
         }
+        words = words.subspan(size);
     }
     return all_valid;
 }
@@ -51,7 +61,9 @@ const word_list* words_in(const any_reply& reply)
 
 float faint_share(const network& net)
 {
-    return float(std::min(0.005, 0.2 * needed_sinr(net) / net.all_antennas()));
+    // Where rates differ, the terminals that matter most here are not the weakest.
+    const double needed = net.has_one_rate() ? needed_sinr(net) : 1;
+    return float(std::min(0.005, 0.2 * needed / net.all_antennas()));
 }
 
 } // namespace gr::pnc

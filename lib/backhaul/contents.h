@@ -40,6 +40,7 @@ struct word_list {
 
     /// Appends an equation that is `known`, with its word.
     void add(const network& net, const layer_set& g, const layer_span& known);
+    void add_terminal(const network& net, int terminal, const layer_span& known);
 };
 
 /// Adds words to `known`. False if one fails its CRC, which is then left out.
@@ -115,6 +116,7 @@ enum class survey_depth : std::uint8_t {
 struct survey_request : words_request {
     terminal_set missing = 0;
     survey_depth depth = survey_depth::strong;
+    std::uint32_t most_bits = 0; ///< if set, about what the offers may take together
 };
 
 struct survey_reply : word_list {

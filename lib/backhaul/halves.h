@@ -2,11 +2,14 @@
 #pragma once
 
 #include "backhaul/contents.h"
+#include "backhaul/facts.h"
+#include "backhaul/rate_control.h"
 #include "detect/equation_decoder.h"
 #include "detect/selector.h"
 #include <gnuradio/pnc/scheme.h>
 
 #include <any>
+#include <cmath>
 
 namespace gr::pnc {
 
@@ -32,6 +35,10 @@ struct ap_frame {
     std::uint64_t number = 0;
     std::vector<antenna_signal> antennas;
     terminal_set silent = 0; ///< terminals that have nothing to send in this frame
+    bytes facts{};           ///< the access point's slow facts, where they have changed
+    // The access point sets these two.
+    const network* net = nullptr;  ///< with the frame's rates, as far as they were granted here
+    const bytes* orders = nullptr; ///< this access point's part of the drop's plan
     layer_span known{};
     frame_notes notes{};
 };
@@ -73,22 +80,28 @@ struct cpu_frame {
         any_reply report;
         any_reply reply; ///< to the last request
         any_request request;
-        layer_span holds; ///< what the access point is known to have decoded
+        layer_span holds;            ///< what the access point is known to have decoded
+        double bits_left = INFINITY; ///< that its link may still carry in this frame
     };
 
     std::uint64_t number = 0;
+    const network* net = nullptr; ///< with the frame's rates
     unsigned round = 0;
+    /// What the limits leave, in all. What goes beyond them is not carried, and its access point is
+    /// no longer present.
+    unsigned rounds_left = 0;
+    double bits_left = INFINITY;
     std::vector<ap_state> aps;
     terminal_set silent = 0;
     layer_span known; ///< already includes the words of this round's replies
     frame_notes notes;
 
     /// The terminals that are sending, and that `span` does not solve.
-    terminal_set missing(const network& net, const layer_span& span) const
+    terminal_set missing(const layer_span& span) const
     {
-        return span.rank() == net.layers() ? 0
-                                           : first_terminals(net.terminals()) & ~silent &
-                                                 ~span.solved(net.bits_per_symbol());
+        return span.rank() == net->layers()
+                   ? 0
+                   : first_terminals(net->terminals()) & ~silent & ~span.solved(*net);
     }
     /// What an access point has sent in this round, if that is of this very type. words_in() finds
     /// the words of any.
@@ -108,12 +121,39 @@ struct cpu_frame {
     }
 };
 
+/// What the central unit knows when a drop starts, or when the limit changes.
+struct drop_outlook {
+    link_statistics links; ///< as they have crossed
+    frame_timing timing;
+    std::uint64_t frames; ///< over which the plan's own bits are spread
+    /// What each frame has room for, beyond its empty messages and the slow facts.
+    double total_bits;
+    std::vector<double> link_bits;
+    /// By access point, the terminals that it passes grants on to.
+    std::vector<terminal_set> served;
+};
+
+/// Each part may be left empty.
+struct drop_plan {
+    std::vector<bytes> orders;            ///< by access point
+    std::vector<terminal_set> listens_to; ///< by access point, whose MCS it needs; or else all
+    std::vector<sinr_forecast> forecasts; ///< by terminal
+};
+
+/// The most that the grants of so many terminals add to a link's frame.
+constexpr double most_grant_bits(int terminals)
+{
+    return terminals == 0 ? 0 : 8 * (2 * terminals + 2);
+}
+
 class cpu_half
 {
 public:
     virtual ~cpu_half() = default;
     /// Called when a round's replies are in. A frame that gets no request is finished.
     virtual void step(std::span<cpu_frame* const> frames) = 0;
+    /// Called only where frames wait for grants, and never while one is open.
+    virtual drop_plan plan(const drop_outlook& /*outlook*/) { return {}; }
 };
 
 /// What the rest of the program may know of a scheme.
@@ -125,6 +165,7 @@ struct scheme_traits {
     bool chooses_rows = false; ///< from the channel alone, so that it can choose again
     bool is_baseline = false;
     bool has_state = false;   ///< between calls, so that access points cannot share a half
+    bool plans = false;       ///< its access points need orders for each drop
     unsigned sample_bits = 0; ///< for each I and Q of every report; 32 stands for no limit
     unsigned llr_bits = 0;    ///< for each LLR of every report
     report_kind reports = report_kind::holdings;

@@ -14,7 +14,14 @@ struct delivery {
     std::vector<std::uint64_t> frames;
     std::vector<terminal_set> delivered; ///< for each frame
     bytes packets;                       ///< [frame][terminal], zeros where not delivered
+    std::vector<rates>
+        mcs; ///< for each frame, with adapted rates; a short packet is followed by zeros
+    /// In the last frame, each AP's payload.
+    std::vector<std::uint64_t> link_bits;
     std::vector<std::pair<int, layer_set>> equations; ///< each AP's words for the last frame
+
+    /// Of the frame at this place in `frames`.
+    std::size_t packet_bytes(const network& net, std::size_t place, int terminal) const;
 };
 
 /// Turns finished frames into packets, in order, and keeps the statistics.

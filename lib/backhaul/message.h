@@ -19,8 +19,9 @@ std::size_t window_frames(const network& net);
 enum class ask : std::uint8_t { nothing, decode, send, resume, samples, survey, help, custom };
 static_assert(int(ask::custom) == 7, "the wire has three bits for it; more need a new version");
 
-/// How gains cross: as floats, or in 16 or 8 bits with an exponent for each terminal.
-enum class precision : std::uint8_t { exact, fine, coarse };
+/// How gains cross: as floats; in 16 or 8 bits with an exponent for each terminal; or as multiples
+/// of one step, in as many bits as each terminal needs.
+enum class precision : std::uint8_t { exact, fine, coarse, stepped };
 
 /// One frame's part of a message, in the wire's own form. Only the codec knows what its fields
 /// mean in each request and reply. Round 0 is the report; each request opens the next.
@@ -29,6 +30,7 @@ struct record {
     unsigned round = 0;
     ask what = ask::nothing;
     precision of_channels = precision::exact;
+    float gain_error = 0; ///< of stepped gains, all together, over the noise; it does not cross
     std::vector<layer_set> equations;
     bytes words; ///< empty, or one for each equation
     std::optional<std::size_t> table_index;
@@ -46,7 +48,8 @@ struct record {
 };
 
 struct message {
-    /// From `hello` on they keep the connection up: they have no records, and count as no load.
+    /// From `hello` to `halt` they keep the connection up: they have no records, and count as no
+    /// load.
     enum class type : std::uint8_t {
         report,
         reply,
@@ -56,7 +59,9 @@ struct message {
         welcome, ///< the answer; also tells a peer with other settings what ours are
         again,   ///< the answer if reports of those frames are missing
         taken,   ///< the answer if another access point has this index
-        halt     ///< the central unit has stopped for good, so the access point should too
+        halt,    ///< the central unit has stopped for good, so the access point should too
+        facts,   ///< an access point's slow facts, which hold from frame `begin` on
+        grant    ///< for frame `begin`, all before which are finished
     };
 
     type kind = type::report;
@@ -67,11 +72,16 @@ struct message {
     std::uint64_t end = 0;
     std::vector<record> records; ///< by rising frame, none below `begin`
     int reads_version = 0;       ///< in the answer to a hello, the newest that its sender reads
+    bytes body{};                ///< of facts and grants
 
     bool answers_hello() const { return kind == type::welcome || kind == type::again; }
-    bool is_upkeep() const { return kind >= type::hello; }
+    bool is_upkeep() const { return kind >= type::hello && kind <= type::halt; }
+    bool has_body() const { return kind > type::halt; }
     bool has_end() const { return kind == type::report || kind == type::hello; }
-    bool is_for_cpu() const { return kind != type::request && kind <= type::hello; }
+    bool is_for_cpu() const
+    {
+        return (kind != type::request && kind <= type::hello) || kind == type::facts;
+    }
 };
 
 /// A message that is truncated, oversized or senseless.

@@ -30,6 +30,8 @@ void peer::note(const message& in, double now, std::uint64_t finished_below, std
     } else if (in.kind == message::type::hello) {
         cover(0, in.begin);
         d_hello_end = in.end;
+    } else if (in.kind == message::type::facts) {
+        cover(0, in.begin);
     } else if (in.kind == message::type::goodbye) {
         cover(0, in.begin);
         live = false;

@@ -8,6 +8,7 @@
 #include <zlib.h>
 
 #include <algorithm>
+#include <bit>
 
 namespace gr::pnc {
 namespace {
@@ -80,12 +81,13 @@ protocol::protocol(const scheme& settings)
     const std::string& source = settings.recipe().traits.source;
     const std::string name = settings.name() + (source.empty() ? "" : " " + source);
     d_description = describe(net.settings(), name, table);
+    d_description += settings.sends_frames_apart() ? "frames=apart\n" : "";
     d_mark = std::uint32_t(
         crc32_z(0, reinterpret_cast<const Bytef*>(d_description.data()), d_description.size()));
     const auto sizes = sizes_alone(net.terminals(), net.aps(), net.qam(), net.layer_bits());
     const bool fits = net.layers() <= max_layers && net.aps() <= most_aps_v1 &&
                       settings.id() < schemes_v1 && d_description == describe(sizes, name, table);
-    d_version = fits ? 1 : 2;
+    d_version = settings.sends_frames_apart() ? 3 : fits ? 1 : 2;
     d_settings_v1 = { std::uint8_t((net.terminals() << 4) | (net.aps() - 1)),
                       std::uint8_t(net.qam()),
                       std::uint8_t(net.word_bytes()),
@@ -112,6 +114,7 @@ void protocol::expect_same(const std::string& description) const
         compare(info.name, info.spoken, setting_text(network_settings{}.*member));
     });
     compare("scheme", "scheme", "none");
+    compare("frames", "frames that travel", "together, without a limit,");
     compare("table", "the mapping table with fingerprint", "0");
     throw mismatched_peer("the peer has a setting that this release does not know");
 }
@@ -153,7 +156,8 @@ void protocol::read_head_v2(wire_reader& in, message& content, unsigned version)
 {
     const unsigned kind = in.byte();
     content.kind = message::type(kind >> 4);
-    expect(content.kind <= message::type::halt && kind % 16 == 0, "the kind of message is unknown");
+    const auto last = sends_frames_apart() ? message::type::grant : message::type::halt;
+    expect(content.kind <= last && kind % 16 == 0, "the kind of message is unknown");
     const bool is_same = in.item<std::uint32_t>() == d_mark;
     if (content.is_upkeep()) {
         const auto text = in.take(in.varint());
@@ -181,6 +185,9 @@ std::vector<bytes> protocol::serialise(const message& head,
     std::vector<bytes> messages;
     message part = head;
     std::size_t count = records.size();
+    if (sends_frames_apart() && !records.empty()) {
+        return serialise_apart(head, records);
+    }
     do {
         count = std::min(count, records.size());
         part.end = count == records.size() ? head.end : records[count]->frame;
@@ -196,6 +203,43 @@ std::vector<bytes> protocol::serialise(const message& head,
         part.begin = head.has_end() ? part.end : head.begin;
     } while (!records.empty());
     return messages;
+}
+
+std::vector<bytes> protocol::serialise_apart(const message& head,
+                                             std::span<const record* const> records) const
+{
+    std::vector<bytes> messages;
+    std::uint64_t next = head.begin;
+    const auto pass_over = [&](std::uint64_t end) {
+        if (head.has_end() && next < end) {
+            messages.push_back(write({ head.kind, head.ap, next, end, {} }, {}));
+        }
+    };
+    for (const record* r : records) {
+        pass_over(r->frame);
+        next = r->frame + 1;
+        messages.push_back(write({ head.kind, head.ap, r->frame, next, {} }, { &r, 1 }));
+        require(
+            messages.back().size() <= max_message_bytes, "one frame would put ",
+            messages.back().size(),
+            " bytes in a backhaul message, and the limit is 16 MiB; use fewer antennas or symbols");
+    }
+    pass_over(head.end);
+    return messages;
+}
+
+std::size_t
+protocol::empty_bits(message::type kind, int ap, std::uint64_t frame, unsigned round) const
+{
+    const auto length = [](std::uint64_t value) {
+        return std::size_t(std::bit_width(value | 1) + 6) / 7;
+    };
+    const std::size_t head = 7 + length(ap); // with the version, the kind, the mark and the count
+    if (kind == message::type::request) {
+        return 8 * (head + length(frame + 1));
+    }
+    return 8 * (head + length(frame) + (kind == message::type::report ? 1 : 0) + 2 +
+                length(round << 3));
 }
 
 std::vector<bytes> protocol::for_peer(const bytes& data) const
@@ -246,6 +290,7 @@ bytes protocol::write(const message& head, std::span<const record* const> record
         }
         next = r->frame + 1;
     }
+    out.items(head.body.data(), head.body.size());
     return data;
 }
 
@@ -285,7 +330,8 @@ void protocol::parse(std::span<const std::uint8_t> data, message& content) const
     const std::size_t before_count = in.left();
     const std::uint64_t count = in.varint();
     content.reads_version = content.answers_hello() ? int(before_count - in.left()) + 1 : 0;
-    expect(count <= batch_frames(d_net), "the message has too many frames");
+    expect(count <= (sends_frames_apart() ? 1 : batch_frames(d_net)),
+           "the message has too many frames");
     expect(count == 0 || content.kind < message::type::goodbye,
            "this kind of message has no frames");
     content.records.resize(count);
@@ -304,6 +350,7 @@ void protocol::parse(std::span<const std::uint8_t> data, message& content) const
         expect(!r.table_index || *r.table_index < d_matrices, "the table has no such matrix");
         next = r.frame + 1;
     }
+    in.raw(content.has_body() ? in.left() : 0, content.body);
     expect(in.left() == 0, "the message goes on past its end");
 }
 

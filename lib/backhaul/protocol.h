@@ -8,7 +8,8 @@ namespace gr::pnc {
 
 /// Turns one scheme's messages into the bytes of docs/backhaul.md, and back.
 /// It speaks version 1 wherever that can hold the settings, so that any release can join.
-/// Only a message with the gains of OFDM has version 3.
+/// A message with gains for subcarriers or blocks has version 3, and so has every message where
+/// frames travel apart.
 class protocol
 {
 public:
@@ -25,6 +26,14 @@ public:
     bool rounds_gains() const { return d_version > 1; }
     /// Otherwise an access point may have to be told to start again before it answers a repeat.
     bool answers_repeats() const { return d_version > 1; }
+
+    /// Each frame has messages of its own, whose sizes depend on that frame alone.
+    bool sends_frames_apart() const { return d_version > 2; }
+
+    /// The size of a message about one frame that says nothing: a report or a reply with an empty
+    /// record, or the notice that the frame is finished.
+    std::size_t
+    empty_bits(message::type kind, int ap, std::uint64_t frame, unsigned round = 0) const;
 
     /// Equal for nodes that can work together.
     const std::string& description() const { return d_description; }
@@ -43,6 +52,8 @@ public:
     void expect_same(const std::string& description) const;
 
 private:
+    std::vector<bytes> serialise_apart(const message& head,
+                                       std::span<const record* const> records) const;
     bytes write(const message& head, std::span<const record* const> records) const;
     void write_head(wire_writer& out, const message& head, int version) const;
     /// Returns the message's version.

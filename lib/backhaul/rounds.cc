@@ -35,10 +35,16 @@ void free_levels(any_reply& reply)
 
 } // namespace
 
-rounds::rounds(const scheme& settings, const protocol& wire)
-    : d_net(settings.net()),
+rounds::rounds(const scheme& settings,
+               const protocol& wire,
+               const network& net,
+               const load_limits& limits)
+    : d_net(net),
+      d_wire(wire),
+      d_limits(limits),
+      d_waits_for_grants(settings.waits_for_grants()),
       d_codec(settings, wire),
-      d_max_round(wire.max_round()),
+      d_max_round(std::min(wire.max_round(), unsigned(settings.receiver().max_rounds))),
       d_chooses_rows(settings.recipe().traits.chooses_rows),
       d_batch(batch_frames(d_net)),
       d_most_frames(std::min(d_net.aps(), 16) * window_frames(d_net)),
@@ -53,7 +59,8 @@ open_frame* rounds::frame_for(const record& reply, std::uint64_t finished_below,
     if (found != d_frames.end() && found->first == reply.frame) {
         return &found->second;
     }
-    if (reply.round != 0 || reply.frame < finished_below || d_frames.size() >= d_most_frames) {
+    if (reply.round != 0 || reply.frame < finished_below || d_frames.size() >= d_most_frames ||
+        (d_waits_for_grants && (!d_expected || d_expected->first != reply.frame))) {
         return nullptr;
     }
     if (d_spare_frames.empty()) {
@@ -65,6 +72,13 @@ open_frame* rounds::frame_for(const record& reply, std::uint64_t finished_below,
     }
     open_frame& frame = found->second;
     frame.state.number = reply.frame;
+    frame.state.net = &d_net;
+    frame.solved = 0;
+    if (d_expected) {
+        frame.load = d_expected->second;
+    } else if (d_wire.sends_frames_apart()) {
+        frame.load.open(d_limits, d_net.aps(), reply.frame);
+    }
     frame.state.round = frame.round = 0;
     frame.state.silent = first_terminals(d_net.terminals());
     frame.state.known.clear();
@@ -76,7 +90,7 @@ open_frame* rounds::frame_for(const record& reply, std::uint64_t finished_below,
     frame.links.resize(d_net.aps());
     for (open_frame::link& link : frame.links) {
         link.awaited = false;
-        link.payload_bits = 0;
+        link.payload_bits = link.reply_bits = 0;
     }
     frame.finished = frame.lost_a_reply = false;
     frame.crossed.clear();
@@ -84,24 +98,25 @@ open_frame* rounds::frame_for(const record& reply, std::uint64_t finished_below,
     return &frame;
 }
 
-void rounds::accept(
-    int ap, record& reply, std::uint64_t finished_below, attendance& aps, statistics& counts)
+void rounds::accept(int ap,
+                    record& reply,
+                    std::size_t bits,
+                    std::uint64_t finished_below,
+                    attendance& aps,
+                    statistics& counts)
 {
     const bool is_report = reply.round == 0;
-    const std::size_t payload_bits = reply.payload_bits(d_net);
     open_frame* frame = frame_for(reply, finished_below, aps.now());
     if (frame == nullptr || frame->finished || reply.round != frame->round ||
         !(is_report ? !frame->state.aps[ap].present : frame->links[ap].awaited)) {
         // A reply that comes twice is the protocol's own overhead, and counts in the total alone.
-        counts.backhaul_payload_bits += is_report ? payload_bits : 0;
+        counts.backhaul_payload_bits +=
+            is_report && !d_wire.sends_frames_apart() ? reply.payload_bits(d_net) : 0;
         ++counts.ignored_records;
         return;
     }
     open_frame::link& link = frame->links[ap];
-    counts.backhaul_payload_bits += payload_bits;
-    link.payload_bits += payload_bits;
     aps[ap].progress_at = aps.now();
-    cpu_frame::ap_state& from = frame->state.aps[ap];
     if (is_report) {
         ++aps[ap].frames;
         frame->state.silent &= reply.terminals;
@@ -110,19 +125,77 @@ void rounds::accept(
         link.awaited = false;
         --frame->awaited;
     }
+    if (d_wire.sends_frames_apart()) {
+        frame->state.aps[ap].present = true;
+        std::swap(link.reply, reply);
+        link.reply_bits = bits;
+    } else {
+        take(*frame, ap, reply, counts);
+    }
+}
+
+void rounds::take(open_frame& frame, int ap, record& reply, statistics& counts)
+{
+    const std::size_t payload_bits = reply.payload_bits(d_net);
+    counts.backhaul_payload_bits += payload_bits;
+    frame.links[ap].payload_bits += payload_bits;
+    cpu_frame::ap_state& from = frame.state.aps[ap];
     from.present = from.replied =
-        learn_words(d_net, reply.frame, reply.equations, reply.words, frame->state.known);
+        learn_words(d_net, reply.frame, reply.equations, reply.words, frame.state.known);
     if (!from.present) {
         ++counts.bad_messages;
         return;
     }
     for (std::size_t i = 0; !reply.words.empty() && i < reply.equations.size(); ++i) {
-        frame->crossed.emplace_back(ap, reply.equations[i]);
+        frame.crossed.emplace_back(ap, reply.equations[i]);
     }
-    if (is_report) {
+    if (reply.round == 0) {
         d_codec.read_report(reply, from.report);
     } else {
-        d_codec.read_reply(reply, link.request, from.reply);
+        d_codec.read_reply(reply, frame.links[ap].request, from.reply);
+    }
+}
+
+void rounds::take_what_fits(open_frame& frame, statistics& counts)
+{
+    cpu_frame& state = frame.state;
+    const auto kind = frame.round == 0 ? message::type::report : message::type::reply;
+    for (int turn = 0; turn < d_net.aps(); ++turn) {
+        const int ap = int((state.number + turn) % d_net.aps());
+        open_frame::link& link = frame.links[ap];
+        const std::size_t bits = std::exchange(link.reply_bits, 0);
+        const std::size_t counted = d_wire.empty_bits(kind, ap, state.number, frame.round);
+        if (bits > 0 && frame.load.add(ap, bits - std::min(bits, counted))) {
+            take(frame, ap, link.reply, counts);
+        } else if (bits > 0) {
+            state.aps[ap].present = false;
+        }
+        link.reply.clear();
+    }
+    state.bits_left = frame.load.left();
+    for (int ap = 0; ap < d_net.aps(); ++ap) {
+        state.aps[ap].bits_left = frame.load.left(ap);
+    }
+}
+
+/// For the link's request, and for an empty reply to it.
+bool rounds::make_room(open_frame& frame, int ap) const
+{
+    const record* request = &frame.links[ap].request;
+    const std::size_t bits =
+        8 * d_wire.serialise({ message::type::request, ap, 0, 0, {} }, { &request, 1 })[0].size();
+    return frame.load.add(
+        ap, bits + d_wire.empty_bits(message::type::reply, ap, request->frame, request->round));
+}
+
+void rounds::note_solved(open_frame& frame) const
+{
+    if (frame.state.known.rank() > 0) {
+        const terminal_set solved =
+            first_terminals(d_net.terminals()) & ~frame.state.missing(frame.state.known);
+        for_each_terminal(solved & ~frame.solved,
+                          [&](int terminal) { frame.latencies[terminal] = frame.round; });
+        frame.solved = solved;
     }
 }
 
@@ -130,6 +203,7 @@ void rounds::forget(int ap)
 {
     for (auto& [number, frame] : d_frames) {
         frame.state.aps[ap] = {};
+        frame.links[ap].reply_bits = 0;
         if (std::exchange(frame.links[ap].awaited, false)) {
             frame.lost_a_reply = true;
             --frame.awaited;
@@ -151,6 +225,9 @@ bool rounds::step_due_frames(attendance& aps, statistics& counts, const sender& 
         const auto batch = std::span(due).subspan(first, std::min(d_batch, due.size() - first));
         states.clear();
         for (open_frame* frame : batch) {
+            if (d_wire.sends_frames_apart()) {
+                take_what_fits(*frame, counts);
+            }
             end_round(*frame, aps);
             states.push_back(&frame->state);
         }
@@ -168,7 +245,7 @@ void rounds::end_round(open_frame& frame, const attendance& aps) const
     // scheme starts again from the reports of those that remain.
     const bool may_rechoose = d_chooses_rows && aps.has_deadline();
     const bool rechoose = may_rechoose && (frame.lost_a_reply || frame.awaited != 0) &&
-                          state.missing(d_net, state.known) != 0;
+                          state.missing(state.known) != 0;
     for (std::size_t ap = 0; ap < state.aps.size(); ++ap) {
         auto& from = state.aps[ap];
         const bool owes = std::exchange(frame.links[ap].awaited, false);
@@ -176,6 +253,7 @@ void rounds::end_round(open_frame& frame, const attendance& aps) const
         from.replied = (from.replied || rechoose) && (from.present || !may_rechoose);
     }
     state.round = rechoose ? 0 : state.round;
+    state.rounds_left = d_max_round - frame.round;
     frame.lost_a_reply = false;
     frame.awaited = 0;
     frame.since = aps.now();
@@ -186,16 +264,29 @@ void rounds::start_round(std::span<open_frame* const> frames,
                          statistics& counts,
                          const sender& send)
 {
-    for (int ap = 0; ap < d_net.aps(); ++ap) {
+    // Where frames travel apart, the turns are each frame's own.
+    if (d_wire.sends_frames_apart() && frames.size() > 1) {
+        for (std::size_t i = 0; i < frames.size(); ++i) {
+            start_round(frames.subspan(i, 1), counts, send);
+        }
+        return;
+    }
+    const std::uint64_t first = d_wire.sends_frames_apart() ? frames[0]->state.number : 0;
+    for (int turn = 0; turn < d_net.aps(); ++turn) {
+        const int ap = int((first + turn) % d_net.aps());
         d_requests.clear();
         for (open_frame* frame : frames) {
             auto& to = frame->state.aps[ap];
-            if (to.asked && to.present && frame->round < d_max_round) {
-                open_frame::link& link = frame->links[ap];
+            open_frame::link& link = frame->links[ap];
+            const bool may_ask = to.asked && to.present && frame->round < d_max_round;
+            if (may_ask) {
                 link.request.clear();
                 link.request.frame = frame->state.number;
                 link.request.round = frame->round + 1;
                 d_codec.write(to.request, link.request);
+                to.present = !d_wire.sends_frames_apart() || make_room(*frame, ap);
+            }
+            if (may_ask && to.present) {
                 const std::size_t payload_bits = link.request.payload_bits(d_net);
                 counts.backhaul_payload_bits += payload_bits;
                 link.payload_bits += payload_bits;
@@ -213,6 +304,7 @@ void rounds::start_round(std::span<open_frame* const> frames,
         }
     }
     for (open_frame* frame : frames) {
+        note_solved(*frame);
         frame->finished = frame->awaited == 0;
         frame->round += frame->finished ? 0 : 1;
         frame->state.round += frame->finished ? 0 : 1;

@@ -11,7 +11,7 @@ namespace gr::pnc {
 void write_record_v1(wire_writer& out, const network& net, const record& r);
 void read_record_v1(wire_reader& in, const network& net, record& r);
 
-// Version 3 has the records of version 2, with coefficients for the gains of OFDM.
+// Version 3 has the records of version 2, with more forms of gains, and words of several lengths.
 void write_record_v2(wire_writer& out, const network& net, const record& r, int version);
 void read_record_v2(wire_reader& in, const network& net, record& r, int version);
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "backhaul/wire_gains.h"
 #include "backhaul/wire_records.h"
+#include "backhaul/wire_steps.h"
 #include "coding/subcarriers.h"
 
 #include <algorithm>
@@ -58,25 +59,32 @@ terminal_set read_terminals(wire_reader& in, const network& net)
     return terminals;
 }
 
-/// Whether the list starts with every layer of one terminal, in order.
-bool starts_with_terminal(const network& net, std::span<const layer_set> equations)
+/// How many layers of one terminal the list starts with, in order from its first.
+int run_of_layers(const network& net, std::span<const layer_set> equations)
 {
     const int bits = net.bits_per_symbol();
     const int first = equations[0].lowest();
-    bool whole = first % bits == 0 && int(equations.size()) >= bits;
-    for (int bit = 0; whole && bit < bits; ++bit) {
-        whole = equations[bit].is_only(first + bit);
+    int run = 0;
+    while (first % bits == 0 && run < std::min<int>(bits, equations.size()) &&
+           equations[run].is_only(first + run)) {
+        ++run;
     }
-    return whole;
+    return run;
 }
+
+/// Where rates differ, a terminal has any of four numbers of layers.
+int terminal_sizes(const network& net) { return net.has_one_rate() ? 1 : max_bits_per_symbol / 2; }
 
 void write_equations(wire_writer& out, const network& net, std::span<const layer_set> equations)
 {
     out.varint(equations.size());
     while (!equations.empty()) {
-        if (starts_with_terminal(net, equations)) {
-            out.varint(2 * std::uint64_t(equations[0].lowest() / net.bits_per_symbol()));
-            equations = equations.subspan(net.bits_per_symbol());
+        const int bits = net.bits_per_symbol();
+        const int pairs_short = (bits - run_of_layers(net, equations) + 1) / 2;
+        if (pairs_short < terminal_sizes(net)) {
+            out.varint(2 * std::uint64_t(equations[0].lowest() / bits * terminal_sizes(net) +
+                                         pairs_short));
+            equations = equations.subspan(bits - 2 * pairs_short);
             continue;
         }
         int count = 0;
@@ -100,9 +108,11 @@ void read_equations(wire_reader& in, const network& net, std::vector<layer_set>&
     while (equations.size() < count) {
         const std::uint64_t head = in.varint();
         if (head % 2 == 0) {
-            expect(head / 2 < std::uint64_t(net.terminals()), fault);
-            for (int bit = 0; bit < net.bits_per_symbol(); ++bit) {
-                equations.push_back(layer_set::single(int(head / 2) * net.bits_per_symbol() + bit));
+            const std::uint64_t terminal = head / 2 / terminal_sizes(net);
+            const int bits = net.bits_per_symbol() - 2 * int(head / 2 % terminal_sizes(net));
+            expect(terminal < std::uint64_t(net.terminals()), fault);
+            for (int bit = 0; bit < bits; ++bit) {
+                equations.push_back(layer_set::single(int(terminal) * net.bits_per_symbol() + bit));
             }
             continue;
         }
@@ -186,6 +196,10 @@ void read_columns(wire_reader& in,
                   terminal_set terminals,
                   precision kind)
 {
+    if (kind == precision::stepped) {
+        read_steps(in, rows, width, terminals);
+        return;
+    }
     for_each_terminal(rows.empty() ? 0 : terminals, [&](int terminal) {
         if (kind == precision::fine) {
             read_scaled<std::int16_t>(in, rows, terminal, width);
@@ -200,10 +214,21 @@ void read_columns(wire_reader& in,
     });
 }
 
-void write_channel(
-    wire_writer& out, const network& net, const channel_state& channel, precision kind, int version)
+void write_channel(wire_writer& out,
+                   const network& net,
+                   const channel_state& channel,
+                   const record& r,
+                   int version)
 {
+    const precision kind = r.of_channels;
     const std::size_t width = net.terminals();
+    const auto write_rows = [&](std::span<const sample> rows, terminal_set heard) {
+        if (kind == precision::stepped) {
+            write_steps(out, rows, width, heard, r.gain_error * channel.noise);
+        } else {
+            write_columns(out, rows, width, heard, kind);
+        }
+    };
     terminal_set heard = 0;
     for (std::size_t row = 0; row < channel.gains.size(); row += width) {
         for (std::size_t terminal = 0; terminal < width; ++terminal) {
@@ -219,15 +244,15 @@ void write_channel(
     } else if (heard != 0 && version >= 3 && channel.span > 1) {
         out.varint(fading_blocks);
         out.varint(channel.span);
-        write_columns(out, channel.gains, width, heard, kind);
+        write_rows(channel.gains, heard);
     } else if (heard != 0 && channel.span > 1) {
         out.varint(2 * net.symbols());
         write_columns(out, without_blocks(net, channel).gains, width, heard, kind);
     } else if (heard != 0) {
         out.varint(2 * channel.tones(net) + (channel.drift.empty() ? 0 : 1) +
                    (version >= 3 ? 1 : 0));
-        write_columns(out, channel.gains, width, heard, kind);
-        write_columns(out, channel.drift, width, heard, kind);
+        write_rows(channel.gains, heard);
+        write_rows(channel.drift, heard);
     }
 }
 
@@ -252,7 +277,8 @@ channel_state read_channel(wire_reader& in, const network& net, precision kind, 
     const std::uint64_t tones = shape / 2;
     expect(tones >= 1 && tones <= net.symbols(), fault);
     const std::size_t blocks = shape % 2 == 0 ? 0 : (net.symbols() + tones - 1) / tones;
-    expect(heard == 0 || is_coded || tones + blocks <= in.left(), "the message is cut short");
+    expect(heard == 0 || is_coded || kind == precision::stepped || tones + blocks <= in.left(),
+           "the message is cut short");
     in.spend((tones + blocks) * width * sizeof(sample));
     channel.gains.resize(tones * width);
     channel.drift.resize(blocks * width);
@@ -279,6 +305,9 @@ void write_record_v2(wire_writer& out, const network& net, const record& r, int 
     if (!r.equations.empty()) {
         write_equations(out, net, r.equations);
     }
+    if (!r.words.empty() && !net.has_one_rate()) {
+        out.varint(r.words.size());
+    }
     out.items(r.words.data(), r.words.size());
     if (r.terminals != 0) {
         write_terminals(out, net, r.terminals);
@@ -287,7 +316,7 @@ void write_record_v2(wire_writer& out, const network& net, const record& r, int 
         out.byte((r.channels.size() << 2) | unsigned(r.of_channels));
     }
     for (const channel_state& channel : r.channels) {
-        write_channel(out, net, channel, r.of_channels, version);
+        write_channel(out, net, channel, r, version);
     }
     if (!r.values.empty()) {
         out.byte(r.values.size());
@@ -323,14 +352,15 @@ void read_record_v2(wire_reader& in, const network& net, record& r, int version)
         read_equations(in, net, r.equations);
     }
     if ((fields & has_words) != 0) {
-        in.raw(r.equations.size() * net.word_bytes(), r.words);
+        in.raw(net.has_one_rate() ? r.equations.size() * net.word_bytes() : in.varint(), r.words);
     }
     if ((fields & has_terminals) != 0) {
         r.terminals = read_terminals(in, net);
     }
     if ((fields & has_channels) != 0) {
         const unsigned format = in.byte();
-        expect((format & 3U) <= unsigned(precision::coarse) && int(format >> 2) <= net.antennas(),
+        expect((version >= 3 || (format & 3U) <= unsigned(precision::coarse)) &&
+                   int(format >> 2) <= net.antennas(),
                "there are more channels than antennas, or their precision is unknown");
         r.of_channels = precision(format & 3U);
         for (unsigned i = 0; i < format >> 2; ++i) {

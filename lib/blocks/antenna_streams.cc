@@ -99,10 +99,19 @@ std::uint64_t antenna_streams::gather(std::size_t most, std::vector<ap_frame>& f
                 !waiting.empty() && waiting[0].number == number) {
                 frames.back().antennas.push_back(std::move(waiting[0].signal));
                 frames.back().silent = waiting[0].silent;
+                if (!waiting[0].facts.empty()) {
+                    frames.back().facts = std::move(waiting[0].facts);
+                }
                 waiting.pop_front();
             }
         }
     }
+}
+
+std::optional<frame_collector::sounding> antenna_streams::take_next_drop()
+{
+    frame_collector& first = d_inputs[0].collector;
+    return first.frames.empty() ? std::exchange(first.next_drop, std::nullopt) : std::nullopt;
 }
 
 bool antenna_streams::have_ended() const

@@ -24,6 +24,9 @@ public:
     /// Moves up to `most` frames into `frames`, and returns the number below which no other will
     /// come. A frame that only some antennas have goes on with those.
     std::uint64_t gather(std::size_t most, std::vector<ap_frame>& frames);
+    /// The next drop's facts, once the frames before it have been gathered.
+    std::optional<frame_collector::sounding> take_next_drop();
+
     /// Whether every stream has ended, and its frames were gathered.
     bool have_ended() const;
     bool is_any_empty() const;

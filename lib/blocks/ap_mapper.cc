@@ -28,7 +28,7 @@ public:
                                        sizeof(sample)),
                     io_signature::make(0, count == 1 ? 1 : 0, sizeof(float))),
           d_net(settings.net()),
-          d_live(live)
+          d_live(live && !settings.waits_for_grants())
     {
         require(first >= 0 && count >= 1 && first <= d_net.aps() - count,
                 "the access point's index must be from 0 to ", d_net.aps() - 1, ", not ", first);
@@ -38,12 +38,9 @@ public:
                 d_llrs.push_back({ frame, g, { llrs.begin(), llrs.end() } });
             }
         };
-        std::shared_ptr<ap_half> half;
+        const auto halves = shared_halves(settings, first, count, tap);
         for (int i = 0; i < count; ++i) {
-            if (!half || settings.recipe().traits.has_state) {
-                half = settings.recipe().make_ap(settings, first + i, tap);
-            }
-            d_sites.push_back({ access_point(settings, first + i, half),
+            d_sites.push_back({ access_point(settings, first + i, halves[i]),
                                 antenna_streams(d_net, *this, i * d_net.antennas()) });
             d_sites.back().ap.keep_reports();
         }
@@ -198,6 +195,9 @@ private:
             d_reported += d_gathered.size() - late;
             at.reported_below = at.read_below;
             say_all(at.ap.report(d_gathered, at.read_below));
+        }
+        if (auto next = at.streams.take_next_drop()) {
+            say_all(at.ap.announce(next->frame, std::move(next->facts)));
         }
         return has_read || !d_gathered.empty();
     }

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "algebra/require.h"
 #include "backhaul/bundle.h"
 #include "blocks/messages.h"
 #include "blocks/neighbours.h"
 #include "blocks/scheduler.h"
+#include "blocks/stats_message.h"
 #include "blocks/streams.h"
 #include <gnuradio/pnc/cpu_decoder.h>
 
@@ -32,6 +34,7 @@ public:
           d_tick_period(deadline > 0 ? std::clamp(deadline / 4, 0.001, stats_period)
                                      : stats_period),
           d_cpu(settings, deadline, wait),
+          d_checked_limits(settings),
           d_takes_bundles(d_net.aps())
     {
         update_counts();
@@ -39,7 +42,7 @@ public:
             d_terminal_ports.push_back(pmt::mp("packets" + std::to_string(terminal)));
             message_port_register_out(d_terminal_ports.back());
         }
-        for (const auto& port : { d_to_aps, d_packets, d_frames, d_stats }) {
+        for (const auto& port : { d_to_aps, d_packets, d_frames, d_stats, d_grants }) {
             message_port_register_out(port);
         }
         message_port_register_in(d_from_aps);
@@ -47,6 +50,15 @@ public:
         // GNU Radio would end this block when the first of its neighbours ends. The port
         // serves as the clock's instead.
         set_msg_handler(d_system, [this](const pmt::pmt_t&) { advance(); });
+    }
+
+    void set_limits(double total, double link) override
+    {
+        require(d_cpu.wire().sends_frames_apart(),
+                "a limit can be changed only if the scheme started with a limit or an MCS");
+        const std::lock_guard lock(d_counts_mutex);
+        d_checked_limits.set(total, link);
+        d_new_limits = { total, link };
     }
 
     statistics counts() const override
@@ -80,6 +92,9 @@ public:
         }
         d_cpu.pause();
         check_wiring();
+        if (const auto frame = d_cpu.granted(); frame && d_net.adapts()) { // the sources may be new
+            message_port_pub(d_grants, to_message(*frame, d_cpu.net()));
+        }
         d_clock = std::jthread([this](const std::stop_token& stopping) {
             std::mutex mutex;
             std::unique_lock lock(mutex);
@@ -275,15 +290,24 @@ private:
 
     void work_on_frames()
     {
+        if (const std::lock_guard lock(d_counts_mutex); d_new_limits) {
+            d_cpu.set_limits(d_new_limits->first, d_new_limits->second);
+            d_new_limits.reset();
+        }
         auto out = d_cpu.advance(steady_seconds());
         send(out.messages);
         update_counts();
         if (out.finished) {
             publish_packets(*out.finished);
             if (is_connected(d_frames)) {
-                message_port_pub(d_frames, to_message(*out.finished));
+                message_port_pub(d_frames, to_message(d_net, *out.finished));
             }
-            d_equations = std::move(out.finished->equations);
+            if (!out.finished->frames.empty()) {
+                d_latest = std::move(*out.finished);
+            }
+        }
+        if (out.granted) {
+            message_port_pub(d_grants, to_message(*out.granted, d_cpu.net()));
         }
         d_cpu.set_time(steady_seconds());
         if (d_cpu.ended() || steady_seconds() - d_last_stats >= stats_period) {
@@ -340,7 +364,8 @@ private:
                     const std::size_t start =
                         (i * d_net.terminals() + terminal) * d_net.packet_bytes();
                     const pmt::pmt_t pdu = make_pdu(
-                        std::span(done.packets).subspan(start, d_net.packet_bytes()),
+                        std::span(done.packets)
+                            .subspan(start, done.packet_bytes(d_net, i, terminal)),
                         pmt::dict_add(meta, pmt::mp("frame"), pmt::from_uint64(done.frames[i])));
                     message_port_pub(d_packets, pdu);
                     message_port_pub(d_terminal_ports[terminal], pdu);
@@ -352,44 +377,23 @@ private:
     void publish_stats()
     {
         d_last_stats = steady_seconds();
-        std::vector<std::string> texts(d_net.aps());
-        for (const auto& [ap, g] : d_equations) {
-            texts[ap].append(texts[ap].empty() ? "" : " ").append(equation_text(g, d_net.layers()));
-        }
-        // As bytes, since PMT never frees a symbol.
-        const pmt::pmt_t equations = pmt::make_vector(texts.size(), pmt::PMT_NIL);
-        for (std::size_t ap = 0; ap < texts.size(); ++ap) {
-            pmt::vector_set(
-                equations, ap,
-                pmt::init_u8vector(texts[ap].size(),
-                                   reinterpret_cast<const std::uint8_t*>(texts[ap].data())));
-        }
-        pmt::pmt_t stats = pmt::dict_add(pmt::make_dict(), pmt::mp("equations"), equations);
-        for (const auto& [name, member] : statistics_fields) {
-            stats = pmt::dict_add(stats, pmt::mp(name), pmt::from_uint64(d_cpu.counts().*member));
-        }
-        stats = pmt::dict_add(stats, pmt::mp("outage"), pmt::from_double(d_cpu.counts().outage()));
-        // Not a u64vector, which pmt.to_python() cannot convert.
-        const pmt::pmt_t losses = pmt::make_vector(d_net.terminals(), pmt::PMT_NIL);
-        for (int t = 0; t < d_net.terminals(); ++t) {
-            pmt::vector_set(losses, t, pmt::from_uint64(d_cpu.counts().terminal_losses[t]));
-        }
-        stats = pmt::dict_add(stats, pmt::mp("terminal_losses"), losses);
-        message_port_pub(d_stats, stats);
+        message_port_pub(d_stats, stats_message(d_net, d_cpu.counts(), d_latest));
     }
 
     network d_net;
     std::chrono::duration<double> d_tick_period;
     central_unit d_cpu;
+    load_limits d_checked_limits;
     std::vector<bool> d_takes_bundles; // by access point: whether it has sent one
     int d_unprocessed = 0;
     bool d_has_ended = false;
     bool d_has_seen_twins = false;
     std::map<int, int> d_old_goodbyes; // how many may still come from each access point
     double d_last_stats = 0;
-    std::vector<std::pair<int, layer_set>> d_equations;
+    delivery d_latest;
     mutable std::mutex d_counts_mutex;
     statistics d_counts;
+    std::optional<std::pair<double, double>> d_new_limits;
     std::vector<ap_status> d_aps;
     std::uint64_t d_before_first = 0;
     pmt::pmt_t d_system = system_port();
@@ -399,6 +403,7 @@ private:
     pmt::pmt_t d_packets = pmt::mp("packets");
     pmt::pmt_t d_frames = pmt::mp("frames");
     pmt::pmt_t d_stats = pmt::mp("stats");
+    pmt::pmt_t d_grants = pmt::mp("grants");
     std::vector<pmt::pmt_t> d_terminal_ports;
     fault_log d_faults;
     std::jthread d_clock;

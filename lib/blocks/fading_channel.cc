@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "algebra/require.h"
+#include "backhaul/facts.h"
 #include "blocks/tagged_run.h"
 #include "channel/flat_channel.h"
 #include <gnuradio/pnc/fading_channel.h>
@@ -56,13 +57,14 @@ public:
     {
         keep_min_output_buffers(*this);
         d_inputs.restart();
+        d_has_news = true;
         return true;
     }
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
         for (unsigned port = 0; port < required.size(); ++port) {
-            required[port] = d_inputs.needs(*this, port) ? 1 : 0;
+            required[port] = !is_sounding_due() && d_inputs.needs(*this, port) ? 1 : 0;
         }
     }
 
@@ -76,14 +78,24 @@ public:
         const auto model = d_fading;
         lock.unlock();
 
+        if (is_sounding_due()) {
+            sound(model, noise, outputs);
+            return 1;
+        }
         d_inputs.begin(*this, ninput_items, *d_logger);
         auto state = terminal_inputs::state::ready;
         std::size_t at = 0;
-        for (; at + d_net.symbols() <= std::size_t(noutput_items); at += d_net.symbols()) {
+        for (; at + d_net.symbols() <= std::size_t(noutput_items) && !is_sounding_due();
+             at += d_net.symbols()) {
             state = d_inputs.next(*this, ninput_items, inputs);
             if (state != terminal_inputs::state::ready) {
                 break;
             }
+            if (d_channel.enter_drop(model, noise, d_inputs.frame(), d_inputs.silent()) ||
+                d_has_news) {
+                tag_facts(*model, at);
+            }
+            d_next_frame = d_inputs.frame() + 1;
             d_channel.draw(model, noise, d_inputs.frame(), d_inputs.silent());
             write_frame(outputs, at);
         }
@@ -92,6 +104,37 @@ public:
     }
 
 private:
+    bool is_sounding_due() const { return d_net.adapts() && d_next_frame >= d_drop_end; }
+
+    /// The terminals wait for their rates, and those for the slow facts. So the facts go ahead of a
+    /// drop, on a sample that belongs to no frame.
+    void
+    sound(const std::shared_ptr<const fading>& model, float noise, gr_vector_void_star& outputs)
+    {
+        const std::uint64_t drop_frames = model->settings().drop_frames;
+        d_drop_end = (d_next_frame / drop_frames + 1) * drop_frames;
+        d_channel.enter_drop(model, noise, d_next_frame);
+        tag_facts(*model, 0);
+        for (int antenna = 0; antenna < d_net.all_antennas(); ++antenna) {
+            *static_cast<sample*>(outputs[antenna]) = 0;
+            if (antenna % d_net.antennas() == 0) {
+                add_item_tag(antenna, nitems_written(antenna), d_keys.next,
+                             pmt::from_uint64(d_next_frame));
+            }
+        }
+    }
+
+    void tag_facts(const fading& model, std::size_t at)
+    {
+        d_has_news = false;
+        for (int ap = 0; ap < d_net.aps(); ++ap) {
+            const bytes facts = write_facts(d_net, model.settings(), d_channel, ap);
+            const int port = ap * d_net.antennas();
+            add_item_tag(port, nitems_written(port) + at, d_keys.drop,
+                         pmt::init_u8vector(facts.size(), facts.data()));
+        }
+    }
+
     void write_frame(gr_vector_void_star& outputs, std::size_t at)
     {
         const int antennas_at_once = d_channel.antennas_at_once();
@@ -131,6 +174,9 @@ private:
     flat_channel d_channel;
     std::vector<sample> d_heard;
     tag_keys d_keys;
+    bool d_has_news = true; // the facts have not been tagged in this run
+    std::uint64_t d_next_frame = 0;
+    std::uint64_t d_drop_end = 0;
 };
 
 } // namespace

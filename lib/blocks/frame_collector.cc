@@ -24,6 +24,7 @@ void frame_collector::open(std::span<const tag_t> tags)
     std::uint64_t number = max_frame_number;
     terminal_set silent = 0;
     bool is_missed = false;
+    std::optional<std::uint64_t> next;
     for (const tag_t& tag : tags) {
         if (tag.key == d_keys.frame) {
             number = whole_number(tag.value).value_or(number);
@@ -39,9 +40,15 @@ void frame_collector::open(std::span<const tag_t> tags)
         } else if (tag.key == d_keys.silent) {
             silent = whole_number(tag.value).value_or(0) & first_terminals(d_net.terminals());
         }
+        if (tag.key == d_keys.drop && pmt::is_u8vector(tag.value)) {
+            d_facts = pmt::u8vector_elements(tag.value);
+        }
+        next = tag.key == d_keys.next ? whole_number(tag.value) : next;
         is_missed = is_missed || tag.key == d_keys.missed;
     }
-    if (number >= max_frame_number - 1 || number < d_end) {
+    if (next) {
+        next_drop = { std::min(*next, max_frame_number - 1), std::exchange(d_facts, {}) };
+    } else if (number >= max_frame_number - 1 || number < d_end) {
         faults.push_back("dropping frames whose pnc_frame is not a rising whole number");
     } else if (is_missed) {
         d_end = number + 1;
@@ -50,7 +57,7 @@ void frame_collector::open(std::span<const tag_t> tags)
                          "wrong size or not finite");
         d_end = number + 1;
     } else {
-        d_open = { number, silent, { d_net, std::move(channel) } };
+        d_open = { number, silent, { d_net, std::move(channel) }, std::exchange(d_facts, {}) };
         d_filled = 0;
     }
 }
@@ -61,9 +68,11 @@ std::size_t frame_collector::read(std::span<const sample> items,
                                   std::size_t room)
 {
     std::size_t taken = 0;
-    const auto starts_frame = [this](const tag_t& tag) { return tag.key == d_keys.frame; };
+    const auto starts_frame = [this](const tag_t& tag) {
+        return tag.key == d_keys.frame || tag.key == d_keys.next;
+    };
     auto next = std::find_if(tags.begin(), tags.end(), starts_frame);
-    while (taken < items.size() && frames.size() < room) {
+    while (taken < items.size() && frames.size() < room && !next_drop) {
         if (next != tags.end() && next->offset == offset + taken) {
             const auto [first, last] =
                 std::equal_range(tags.begin(), tags.end(), *next, tag_t::offset_compare);

@@ -16,6 +16,12 @@ public:
         std::uint64_t number;
         terminal_set silent;
         antenna_signal signal;
+        std::vector<std::uint8_t> facts;
+    };
+    /// A drop's slow facts, ahead of its first frame.
+    struct sounding {
+        std::uint64_t frame;
+        std::vector<std::uint8_t> facts;
     };
 
     explicit frame_collector(const network& net) : d_net(net) {}
@@ -34,6 +40,7 @@ public:
 
     /// The caller takes these.
     std::deque<antenna_frame> frames;
+    std::optional<sounding> next_drop;
     std::vector<const char*> faults; ///< one for each frame that was lost
 
 private:
@@ -42,6 +49,7 @@ private:
     network d_net;
     tag_keys d_keys;
     std::optional<antenna_frame> d_open;
+    std::vector<std::uint8_t> d_facts; // that no frame has taken along
     std::size_t d_filled = 0;
     std::uint64_t d_end = 0;
 };

@@ -1,9 +1,25 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/messages.h"
+#include "algebra/require.h"
 
 #include <algorithm>
 
 namespace gr::pnc {
+
+namespace {
+
+/// From the start of `mcs`. Throws std::invalid_argument.
+rates rates_in(const network& net, std::span<const std::uint8_t> mcs)
+{
+    rates each{};
+    for (std::size_t terminal = 0; terminal < std::size_t(net.terminals()); ++terminal) {
+        require(terminal < mcs.size() && mcs[terminal] < mcs_count, "a terminal has no MCS");
+        each[terminal] = mcs[terminal];
+    }
+    return each;
+}
+
+} // namespace
 
 pmt::pmt_t make_pdu(std::span<const std::uint8_t> data, const pmt::pmt_t& meta)
 {
@@ -53,7 +69,7 @@ std::span<const std::uint8_t> bytes_in(const pmt::pmt_t& message)
     return { first, size };
 }
 
-pmt::pmt_t to_message(const delivery& done)
+pmt::pmt_t to_message(const network& net, const delivery& done)
 {
     pmt::pmt_t meta = pmt::make_dict();
     meta = pmt::dict_add(meta, pmt::mp("finished_below"), pmt::from_uint64(done.finished_below));
@@ -64,6 +80,13 @@ pmt::pmt_t to_message(const delivery& done)
                          pmt::init_u16vector(first_sixteen.size(), first_sixteen.data()));
     meta = pmt::dict_add(meta, pmt::mp("delivered_wide"),
                          pmt::init_u64vector(done.delivered.size(), done.delivered.data()));
+    if (net.adapts()) {
+        bytes mcs;
+        for (const rates& each : done.mcs) {
+            mcs.insert(mcs.end(), each.begin(), each.begin() + net.terminals());
+        }
+        meta = pmt::dict_add(meta, pmt::mp("mcs"), pmt::init_u8vector(mcs.size(), mcs.data()));
+    }
     return make_pdu(done.packets, meta);
 }
 
@@ -85,6 +108,11 @@ std::optional<delivery> to_delivery(const network& net, const pmt::pmt_t& messag
         for (terminal_set& terminals : done.delivered) {
             terminals &= first_terminals(net.terminals());
         }
+        const auto mcs = net.adapts() ? bytes_in(entry("mcs")) : std::span<const std::uint8_t>();
+        for (std::size_t i = 0; i < done.frames.size() && net.adapts(); ++i) {
+            done.mcs.push_back(
+                rates_in(net, mcs.subspan(std::min(i * net.terminals(), mcs.size()))));
+        }
     } catch (const std::logic_error&) {
         return std::nullopt;
     }
@@ -95,6 +123,26 @@ std::optional<delivery> to_delivery(const network& net, const pmt::pmt_t& messag
     }
     done.packets.assign(packets.begin(), packets.end());
     return done;
+}
+
+pmt::pmt_t to_message(std::uint64_t frame, const network& granted)
+{
+    const pmt::pmt_t mcs = pmt::init_u8vector(granted.terminals(), granted.mcs().data());
+    return pmt::dict_add(pmt::dict_add(pmt::make_dict(), pmt::mp("mcs"), mcs), pmt::mp("frame"),
+                         pmt::from_uint64(frame));
+}
+
+std::optional<std::pair<std::uint64_t, rates>> to_grant(const network& net,
+                                                        const pmt::pmt_t& message)
+{
+    try {
+        const auto mcs = bytes_in(pmt::dict_ref(message, pmt::mp("mcs"), pmt::PMT_NIL));
+        require(int(mcs.size()) == net.terminals(), "the terminals differ");
+        return std::pair(pmt::to_uint64(pmt::dict_ref(message, pmt::mp("frame"), pmt::PMT_NIL)),
+                         rates_in(net, mcs));
+    } catch (const std::logic_error&) {
+        return std::nullopt;
+    }
 }
 
 std::string equation_text(const layer_set& g, int layers)

@@ -32,9 +32,15 @@ private:
 /// The bytes of a PDU or a bare u8vector, as long as it lives. Empty for anything else.
 std::span<const std::uint8_t> bytes_in(const pmt::pmt_t& message);
 
-pmt::pmt_t to_message(const delivery& done);
+pmt::pmt_t to_message(const network& net, const delivery& done);
 /// Nothing, unless the message is from to_message() on a network of these sizes.
 std::optional<delivery> to_delivery(const network& net, const pmt::pmt_t& message);
+
+/// The frame that the terminals may send, and their rates.
+pmt::pmt_t to_message(std::uint64_t frame, const network& granted);
+/// Nothing, unless the message is from to_message() on a network of as many terminals.
+std::optional<std::pair<std::uint64_t, rates>> to_grant(const network& net,
+                                                        const pmt::pmt_t& message);
 
 /// A bit string, layer 0 first.
 std::string equation_text(const layer_set& g, int layers);

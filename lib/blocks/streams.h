@@ -22,6 +22,9 @@ struct tag_keys {
     pmt::pmt_t terminal = pmt::mp("pnc_terminal");
     pmt::pmt_t silent = pmt::mp("pnc_silent");
     pmt::pmt_t sent = pmt::mp("pnc_sent");
+    pmt::pmt_t drop = pmt::mp("pnc_drop");
+    pmt::pmt_t next = pmt::mp("pnc_next");
+    pmt::pmt_t padded = pmt::mp("pnc_padded");
     pmt::pmt_t start = pmt::mp("pnc_start");
 };
 

@@ -19,11 +19,9 @@ class correlated_antennas
 public:
     correlated_antennas(const network& net, const channel_settings& settings, const placement& at);
 
-    /// r of a link, with its direct path. Links count by access point and then terminal.
-    std::span<const std::complex<double>> first_row(std::size_t link) const
-    {
-        return std::span(d_first_rows).subspan(link * d_antennas, d_antennas);
-    }
+    /// r of each link, with its direct path. Links count by access point and then terminal.
+    const std::vector<std::complex<double>>& first_rows() const { return d_first_rows; }
+
     /// A matrix as fading::draw() gives it. `amplitudes` are the roots of the mean gains.
     void draw(std::uint64_t seed,
               std::uint64_t frame,

@@ -60,23 +60,25 @@ drop::drop(std::shared_ptr<const fading> model,
       d_net(net),
       d_seed(seed),
       d_identity(identity(frame)),
-      d_noise(noise),
       d_silent(silent),
-      d_amplitudes(d_model->amplitudes(seed, frame)),
-      d_powers(net.terminals(), 1)
+      d_amplitudes(d_model->amplitudes(seed, frame))
 {
     const channel_settings& settings = d_model->settings();
-    if (settings.pilots > 0 || settings.power_control > 0) {
-        d_mean_gains = d_model->mean_gains(seed, frame);
+    d_links.noise = noise;
+    d_links.pilots = settings.pilots;
+    d_links.mean_gains = d_model->mean_gains(d_amplitudes, frame);
+    d_links.powers.assign(net.terminals(), 1);
+    if (settings.power_control > 0) {
         control_power();
-        silence(d_mean_gains);
     }
+    silence(d_links.mean_gains);
     if (settings.pilots > 0) {
-        d_pilot_of = assign_pilots(net, d_mean_gains, settings.pilots);
+        d_links.pilot_of = assign_pilots(net, d_links.mean_gains, settings.pilots);
     }
     if (settings.angular_spread > 0 && net.antennas() > 1) {
         d_correlation =
             std::make_unique<correlated_antennas>(net, settings, d_model->places(seed, frame));
+        d_links.first_rows = d_correlation->first_rows();
     }
 }
 
@@ -94,15 +96,15 @@ bool drop::holds_for(const fading& model,
                      float noise,
                      terminal_set silent) const
 {
-    return &model == d_model.get() && identity(frame) == d_identity && noise == d_noise &&
+    return &model == d_model.get() && identity(frame) == d_identity && noise == d_links.noise &&
            silent == d_silent;
 }
 
 void drop::control_power()
 {
-    std::vector<double> sums(d_powers.size());
-    for (std::size_t link = 0; link < d_mean_gains.size(); ++link) {
-        sums[link % sums.size()] += d_mean_gains[link];
+    std::vector<double> sums(d_links.powers.size());
+    for (std::size_t link = 0; link < d_links.mean_gains.size(); ++link) {
+        sums[link % sums.size()] += d_links.mean_gains[link];
     }
     // One that nobody hears would silence all others.
     double weakest = INFINITY;
@@ -110,7 +112,7 @@ void drop::control_power()
         weakest = sum > 0 ? std::min(weakest, sum) : weakest;
     }
     for (std::size_t k = 0; k < sums.size(); ++k) {
-        d_powers[k] =
+        d_links.powers[k] =
             sums[k] > 0 ? std::pow(sums[k] / weakest, -d_model->settings().power_control) : 1;
     }
 }
@@ -143,11 +145,11 @@ void drop::hear_pilots(std::uint64_t frame,
 {
     heard.resize(padded(gains.size()));
     gaussian_noise({ role::seed_of_part(d_seed, block), frame, role::pilot_noise },
-                   float(double(d_noise) / pilots()), heard);
+                   float(double(d_links.noise) / d_links.pilots), heard);
     heard.resize(gains.size());
-    for (std::size_t row = 0; row < gains.size(); row += d_pilot_of.size()) {
-        for (std::size_t k = 0; k < d_pilot_of.size(); ++k) {
-            heard[row + d_pilot_of[k]] += gains[row + k];
+    for (std::size_t row = 0; row < gains.size(); row += d_links.pilot_of.size()) {
+        for (std::size_t k = 0; k < d_links.pilot_of.size(); ++k) {
+            heard[row + d_links.pilot_of[k]] += gains[row + k];
         }
     }
 }

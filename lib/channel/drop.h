@@ -3,6 +3,7 @@
 
 #include "algebra/layer_set.h"
 #include "channel/correlation.h"
+#include "channel/link_statistics.h"
 
 namespace gr::pnc {
 
@@ -27,17 +28,9 @@ public:
     bool
     holds_for(const fading& model, std::uint64_t frame, float noise, terminal_set silent) const;
 
-    /// By access point and then terminal. Empty unless pilots or power control call for them.
-    std::span<const float> mean_gains() const { return d_mean_gains; }
-    /// Null if the antennas fade independently.
-    const correlated_antennas* correlation() const { return d_correlation.get(); }
-    int pilots() const { return d_model->settings().pilots; }
-    float noise() const { return d_noise; }
-    /// By terminal. Empty without pilots.
-    std::span<const int> pilot_of() const { return d_pilot_of; }
-    /// Each terminal's share of full power for its data: (G_k / min G)^-E, where G_k is its mean
-    /// gain summed over the access points.
-    std::span<const double> powers() const { return d_powers; }
+    /// The powers are (G_k / min G)^-E, where G_k is a terminal's mean gain summed over the access
+    /// points.
+    const link_statistics& links() const { return d_links; }
 
     /// One block's gains, at full power.
     void draw(std::uint64_t frame, std::size_t block, std::vector<sample>& gains) const;
@@ -58,13 +51,10 @@ private:
     network d_net;
     std::uint64_t d_seed;
     std::uint64_t d_identity;
-    float d_noise;
     terminal_set d_silent;
     std::vector<float> d_amplitudes;
-    std::vector<float> d_mean_gains;
+    link_statistics d_links;
     std::unique_ptr<correlated_antennas> d_correlation;
-    std::vector<int> d_pilot_of;
-    std::vector<double> d_powers;
 };
 
 } // namespace gr::pnc

@@ -11,12 +11,11 @@ constexpr double most_noise = 9e29;
 
 } // namespace
 
-estimator::estimator(const network& net, const drop& statistics)
-    : d_antennas(net.antennas()),
-      d_pilot_of(statistics.pilot_of().begin(), statistics.pilot_of().end())
+estimator::estimator(const network& net, const link_statistics& statistics)
+    : d_antennas(net.antennas()), d_pilot_of(statistics.pilot_of)
 {
-    for (std::size_t link = 0; link < statistics.mean_gains().size(); link += d_pilot_of.size()) {
-        if (statistics.correlation() != nullptr) {
+    for (std::size_t link = 0; link < statistics.mean_gains.size(); link += d_pilot_of.size()) {
+        if (!statistics.first_rows.empty()) {
             add_correlated(statistics, link);
         } else {
             add_independent(statistics, link);
@@ -24,10 +23,10 @@ estimator::estimator(const network& net, const drop& statistics)
     }
 }
 
-void estimator::add_independent(const drop& statistics, std::size_t first_link)
+void estimator::add_independent(const link_statistics& statistics, std::size_t first_link)
 {
-    const auto gains = statistics.mean_gains().subspan(first_link, d_pilot_of.size());
-    const double pilot_noise = double(statistics.noise()) / statistics.pilots();
+    const auto gains = std::span(statistics.mean_gains).subspan(first_link, d_pilot_of.size());
+    const double pilot_noise = double(statistics.noise) / statistics.pilots;
     std::array<double, max_terminals> sums{};
     for (std::size_t k = 0; k < gains.size(); ++k) {
         sums[d_pilot_of[k]] += gains[k];
@@ -36,13 +35,13 @@ void estimator::add_independent(const drop& statistics, std::size_t first_link)
     for (std::size_t k = 0; k < gains.size(); ++k) {
         const double sum = sums[d_pilot_of[k]];
         const double weight = gains[k] / (sum + pilot_noise);
-        errors += weight * (sum - gains[k] + pilot_noise) * statistics.powers()[k];
+        errors += weight * (sum - gains[k] + pilot_noise) * statistics.powers[k];
         d_weights.push_back(float(weight));
     }
-    d_noises.push_back(float(std::min(statistics.noise() + errors, most_noise)));
+    d_noises.push_back(float(std::min(statistics.noise + errors, most_noise)));
 }
 
-void estimator::add_correlated(const drop& statistics, std::size_t first_link)
+void estimator::add_correlated(const link_statistics& statistics, std::size_t first_link)
 {
     const auto size = Eigen::Index(d_antennas);
     const antenna_matrix identity = antenna_matrix::Identity(size, size);
@@ -50,14 +49,16 @@ void estimator::add_correlated(const drop& statistics, std::size_t first_link)
     std::vector<antenna_matrix> covariances;
     covariances.reserve(terminals);
     for (std::size_t link = first_link; link < first_link + terminals; ++link) {
-        covariances.emplace_back(double(statistics.mean_gains()[link]) *
-                                 hermitian_toeplitz(statistics.correlation()->first_row(link)));
+        covariances.emplace_back(
+            double(statistics.mean_gains[link]) *
+            hermitian_toeplitz(
+                std::span(statistics.first_rows).subspan(link * d_antennas, d_antennas)));
     }
-    antenna_matrix noise = double(statistics.noise()) * identity;
+    antenna_matrix noise = double(statistics.noise) * identity;
     std::vector<antenna_matrix> filters;
     filters.reserve(terminals);
     for (std::size_t k = 0; k < terminals; ++k) {
-        antenna_matrix others = double(statistics.noise()) / statistics.pilots() * identity;
+        antenna_matrix others = double(statistics.noise) / statistics.pilots * identity;
         for (std::size_t i = 0; i < terminals; ++i) {
             if (i != k && d_pilot_of[i] == d_pilot_of[k]) {
                 others += covariances[i];
@@ -66,7 +67,7 @@ void estimator::add_correlated(const drop& statistics, std::size_t first_link)
         const antenna_matrix all = others + covariances[k];
         filters.emplace_back(all.llt().solve(covariances[k]).adjoint());
         // C = R Q^-1 (Q - R), which loses no digits where the estimate is good.
-        noise += statistics.powers()[k] * filters[k].lazyProduct(others);
+        noise += statistics.powers[k] * filters[k].lazyProduct(others);
     }
     const double level = noise.trace().real() / double(size);
     noise = noise / level + 1e-12 * identity;

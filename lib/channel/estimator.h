@@ -14,7 +14,7 @@ namespace gr::pnc {
 class estimator
 {
 public:
-    estimator(const network& net, const drop& statistics);
+    estimator(const network& net, const link_statistics& statistics);
 
     /// The mean of S's diagonal.
     float noise(int ap) const { return d_noises[ap]; }
@@ -24,8 +24,8 @@ public:
     void estimate(std::span<const sample> heard, std::span<sample> gains) const;
 
 private:
-    void add_independent(const drop& statistics, std::size_t first_link);
-    void add_correlated(const drop& statistics, std::size_t first_link);
+    void add_independent(const link_statistics& statistics, std::size_t first_link);
+    void add_correlated(const link_statistics& statistics, std::size_t first_link);
 
     std::size_t d_antennas;
     std::vector<int> d_pilot_of;

@@ -221,7 +221,12 @@ std::vector<float> fading::amplitudes(std::uint64_t seed, std::uint64_t frame) c
 
 std::vector<float> fading::mean_gains(std::uint64_t seed, std::uint64_t frame) const
 {
-    std::vector<float> gains = amplitudes(seed, frame);
+    return mean_gains(amplitudes(seed, frame), frame);
+}
+
+std::vector<float> fading::mean_gains(std::vector<float> amplitudes, std::uint64_t frame) const
+{
+    std::vector<float> gains = std::move(amplitudes);
     const float* given = d_trace ? d_trace->mean_gains(frame) : nullptr;
     for (std::size_t link = 0; link < gains.size(); ++link) {
         gains[link] *= gains[link] * (given != nullptr ? given[link] : 1);

@@ -12,21 +12,31 @@ namespace gr::pnc {
 
 flat_channel::flat_channel(const network& net, std::uint64_t seed) : d_net(net), d_seed(seed) {}
 
-void flat_channel::draw(const std::shared_ptr<const fading>& model,
-                        float noise,
-                        std::uint64_t frame,
-                        terminal_set silent)
+bool flat_channel::enter_drop(const std::shared_ptr<const fading>& model,
+                              float noise,
+                              std::uint64_t frame,
+                              terminal_set silent)
 {
-    if (!d_drop || !d_drop->holds_for(*model, frame, noise, silent)) {
+    const bool is_new = !d_drop || !d_drop->holds_for(*model, frame, noise, silent);
+    if (is_new) {
         d_span = block_span(d_net, model->settings());
         d_true.resize((d_net.symbols() + d_span - 1) / d_span);
         d_estimates.resize(blocks());
         d_drop = std::make_unique<drop>(model, d_net, d_seed, frame, noise, silent);
         d_estimator.reset();
-        if (d_drop->pilots() > 0) {
-            d_estimator = std::make_unique<estimator>(d_net, *d_drop);
+        if (links().pilots > 0) {
+            d_estimator = std::make_unique<estimator>(d_net, links());
         }
     }
+    return is_new;
+}
+
+void flat_channel::draw(const std::shared_ptr<const fading>& model,
+                        float noise,
+                        std::uint64_t frame,
+                        terminal_set silent)
+{
+    enter_drop(model, noise, frame, silent);
     d_frame = frame;
     for (std::size_t block = 0; block < blocks(); ++block) {
         d_drop->draw(frame, block, d_true[block]);
@@ -59,7 +69,7 @@ void flat_channel::whiten(std::span<sample> gains) const
 
 void flat_channel::apply_powers(std::span<sample> gains) const
 {
-    const auto powers = d_drop->powers();
+    const auto powers = std::span(links().powers);
     for (std::size_t k = 0; k < powers.size(); ++k) {
         const auto amplitude = float(std::sqrt(powers[k]));
         for (std::size_t i = k; amplitude != 1 && i < gains.size(); i += powers.size()) {
@@ -87,7 +97,7 @@ std::vector<sample> flat_channel::known_gains(int antenna) const
 
 float flat_channel::known_noise(int antenna) const
 {
-    return d_estimator ? d_estimator->noise(antenna / d_net.antennas()) : d_drop->noise();
+    return d_estimator ? d_estimator->noise(antenna / d_net.antennas()) : links().noise;
 }
 
 void flat_channel::add_noise(int ap, std::span<sample* const> rows)
@@ -99,7 +109,7 @@ void flat_channel::add_noise(int ap, std::span<sample* const> rows)
     for (std::uint32_t a = 0; a < rows.size(); ++a) {
         sample* row = whitening.empty() ? rows[a] : &d_white_noise[a * length];
         const std::uint32_t purpose = role::noise_at_first_antenna + ap * d_net.antennas() + a;
-        gaussian_noise({ d_seed, d_frame, purpose }, d_drop->noise(), { row, length });
+        gaussian_noise({ d_seed, d_frame, purpose }, links().noise, { row, length });
         white[a] = row;
     }
     if (!whitening.empty()) {

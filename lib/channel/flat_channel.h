@@ -13,6 +13,13 @@ class flat_channel
 public:
     flat_channel(const network& net, std::uint64_t seed);
 
+    /// Sets up this frame's drop, and returns whether it differs from the last. draw() does so too.
+    bool enter_drop(const std::shared_ptr<const fading>& model,
+                    float noise,
+                    std::uint64_t frame,
+                    terminal_set silent = 0);
+    const link_statistics& links() const { return d_drop->links(); }
+
     /// The `silent` terminals send neither data nor pilots, and have gain zero.
     void draw(const std::shared_ptr<const fading>& model,
               float noise,

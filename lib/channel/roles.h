@@ -13,6 +13,9 @@ constexpr std::uint32_t direct_paths = 2;
 constexpr std::uint32_t places = 3;
 constexpr std::uint32_t shadowing = 4;
 constexpr std::uint32_t pilot_noise = 5;
+/// These two are for the draws that the central unit makes for itself.
+constexpr std::uint32_t forecast_gains = 6;
+constexpr std::uint32_t forecast_noise = 7;
 constexpr std::uint32_t timing = 8;
 /// Each further antenna takes the next.
 constexpr std::uint32_t noise_at_first_antenna = 16;

@@ -15,7 +15,8 @@ std::unique_ptr<channel_code> make_code(int word_bits, const code_choice& choice
     case code_family::convolutional:
         return make_convolutional_code(word_bits, choice.rate);
     case code_family::ldpc:
-        return make_ldpc_code(word_bits, choice.rate, choice.iterations);
+        return choice.is_of_mcs ? make_ldpc_code_of_mcs(word_bits, choice.rate, choice.iterations)
+                                : make_ldpc_code(word_bits, choice.rate, choice.iterations);
     case code_family::none:
         return make_no_code(word_bits);
     }

@@ -44,8 +44,9 @@ enum class code_family { convolutional, ldpc, none };
 /// The default is the paper's code.
 struct code_choice {
     code_family family = code_family::convolutional;
-    double rate = 2.0 / 3; ///< `none` ignores it
-    int iterations = 20;   ///< the most that the LDPC decoder spends on a word
+    double rate = 2.0 / 3;  ///< `none` ignores it
+    int iterations = 20;    ///< the most that the LDPC decoder spends on a word
+    bool is_of_mcs = false; ///< NR's table has rates beyond those that may be asked for
 };
 
 /// Cheap to call: codes share their tables, and take a decoder's memory on first use.

@@ -135,4 +135,9 @@ make_ldpc_code(int word_bits, double rate, int iterations, bool stops_early)
     return std::make_unique<ldpc_code>(word_bits, rate, iterations, stops_early);
 }
 
+std::unique_ptr<channel_code> make_ldpc_code_of_mcs(int word_bits, double rate, int iterations)
+{
+    return std::make_unique<ldpc_code>(word_bits, rate, iterations, true);
+}
+
 } // namespace gr::pnc

@@ -10,4 +10,7 @@ namespace gr::pnc {
 std::unique_ptr<channel_code>
 make_ldpc_code(int word_bits, double rate, int iterations, bool stops_early = true);
 
+/// The same without checks, for a word and a rate from the table of MCS.
+std::unique_ptr<channel_code> make_ldpc_code_of_mcs(int word_bits, double rate, int iterations);
+
 } // namespace gr::pnc

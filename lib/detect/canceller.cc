@@ -24,31 +24,34 @@ void subtract_by_block(const network& net,
 
 } // namespace
 
-void canceller::cancel(const layer_span& known, std::span<antenna_signal> antennas)
+void canceller::cancel(const network& net,
+                       const layer_span& known,
+                       std::span<antenna_signal> antennas,
+                       terminal_set among)
 {
-    d_symbols.resize(padded(d_net.symbols()));
-    for_each_terminal(known.solved(d_net.bits_per_symbol()), [&](int terminal) {
+    d_symbols.resize(padded(net.symbols()));
+    for_each_terminal(among & known.solved(net), [&](int terminal) {
         bool encoded = false;
         for (antenna_signal& antenna : antennas) {
             channel_state& channel = antenna.channel;
-            if (channel.power(d_net, terminal) == 0) {
+            if (channel.power(net, terminal) == 0) {
                 continue;
             }
             if (!encoded) {
-                d_transmitter.repeat(known, terminal, d_symbols);
+                d_transmitter.repeat(net, known, terminal, d_symbols);
                 encoded = true;
             }
             const auto samples = antenna.samples();
-            if (channel.is_constant(d_net)) {
+            if (channel.is_constant(net)) {
                 add_scaled(d_symbols, -channel.gains[terminal], samples);
             } else if (channel.span > 1) {
-                subtract_by_block(d_net, d_symbols, terminal, antenna);
+                subtract_by_block(net, d_symbols, terminal, antenna);
             } else {
-                for (std::size_t t = 0; t < d_net.symbols(); ++t) {
-                    samples[t] -= channel.gain(d_net, t, terminal) * d_symbols[t];
+                for (std::size_t t = 0; t < net.symbols(); ++t) {
+                    samples[t] -= channel.gain(net, t, terminal) * d_symbols[t];
                 }
             }
-            channel.erase(d_net, terminal);
+            channel.erase(net, terminal);
         }
     });
 }

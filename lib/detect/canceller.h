@@ -10,13 +10,15 @@ namespace gr::pnc {
 class canceller
 {
 public:
-    explicit canceller(const network& net) : d_net(net), d_transmitter(net) {}
+    explicit canceller(const network& net) : d_transmitter(net) {}
 
-    /// Removes every terminal that `known` solves, and sets its gains to zero.
-    void cancel(const layer_span& known, std::span<antenna_signal> antennas);
+    /// Removes every terminal of `among` that `known` solves, and sets its gains to zero.
+    void cancel(const network& net,
+                const layer_span& known,
+                std::span<antenna_signal> antennas,
+                terminal_set among = ~terminal_set(0));
 
 private:
-    network d_net;
     transmitter d_transmitter;
     std::vector<sample> d_symbols;
 };

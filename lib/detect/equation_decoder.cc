@@ -43,19 +43,11 @@ bool search_list(channel_code& code,
 window_layers::window_layers(const network& net,
                              std::uint64_t frame,
                              std::span<const int> terminals)
-    : frame(frame)
+    : net(&net), frame(frame)
 {
     for (const int terminal : terminals) {
-        for (int bit = 0; bit < net.bits_per_symbol(); ++bit) {
-            d_layers[d_count++] = terminal * net.bits_per_symbol() + bit;
-        }
+        for_each_layer(net, terminal, [this](int layer) { d_layers[d_count++] = layer; });
     }
-}
-
-window_layers::window_layers(const network& net, std::uint64_t frame)
-    : frame(frame), d_count(net.layers())
-{
-    std::iota(d_layers.begin(), d_layers.end(), 0);
 }
 
 layer_set window_layers::widen(equation g) const
@@ -73,17 +65,25 @@ equation_decoder::equation_decoder(const network& net,
     : d_net(net),
       d_list_size(settings.list_size),
       d_tap(std::move(tap)),
-      d_code(make_code(net, settings.iterations))
+      d_codes(settings.iterations)
 {
 }
 
-void equation_decoder::submit(std::uint64_t frame,
+void equation_decoder::submit(const network& net,
+                              std::uint64_t frame,
                               const layer_set& g,
                               std::span<const float> llrs,
                               word_sink sink)
 {
     if (d_tap) {
         d_tap(frame, g, llrs.first(d_net.symbols()));
+    }
+    if (d_code == nullptr || !net.has_one_rate()) {
+        channel_code& code = d_codes.of(net, g.lowest() / net.bits_per_symbol());
+        if (&code != d_code) {
+            finish();
+            d_code = &code;
+        }
     }
     const std::size_t at = d_queue.size() * llrs.size();
     d_soft.resize(std::max(d_soft.size(), at + llrs.size()));
@@ -99,7 +99,7 @@ void equation_decoder::finish()
     if (d_queue.empty()) {
         return;
     }
-    const std::size_t bytes = d_net.word_bytes();
+    const std::size_t bytes = d_code->word_bytes();
     d_words.resize(d_queue.size() * bytes);
     d_code->decode(d_soft, d_words, [this](std::size_t row, std::span<const std::uint8_t> guess) {
         return word_is_valid(d_queue[row].mask, guess);
@@ -114,7 +114,11 @@ void equation_decoder::finish()
         if (!passes(word) && !search_list(*d_code, soft, d_list_size, word, passes)) {
             continue;
         }
-        if (job.sink.of_window != nullptr) {
+        if (job.sink.of_window != nullptr && bytes < d_net.word_bytes()) {
+            d_padded.assign(word.begin(), word.end());
+            d_padded.resize(d_net.word_bytes());
+            job.sink.of_window->add(job.sink.in_window, d_padded);
+        } else if (job.sink.of_window != nullptr) {
             job.sink.of_window->add(job.sink.in_window, word);
         }
         job.sink.of_frame->insert(job.g, word);

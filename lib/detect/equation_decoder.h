@@ -18,12 +18,11 @@ class window_layers
 public:
     window_layers() = default;
     window_layers(const network& net, std::uint64_t frame, std::span<const int> terminals);
-    /// All of a network that fits in one window.
-    window_layers(const network& net, std::uint64_t frame);
 
     std::span<const int> all() const { return { d_layers.data(), d_count }; }
     layer_set widen(equation g) const;
 
+    const network* net = nullptr; ///< of the frame; it must outlive this
     std::uint64_t frame = 0;
 
 private:
@@ -51,9 +50,13 @@ class equation_decoder
 public:
     equation_decoder(const network& net, const receiver_settings& settings, llr_tap tap = {});
 
-    /// Queues one padded row of LLRs. The word arrives at the latest in finish().
-    void
-    submit(std::uint64_t frame, const layer_set& g, std::span<const float> llrs, word_sink sink);
+    /// Queues one padded row of LLRs, of a frame with this network. The word arrives at the latest
+    /// in finish().
+    void submit(const network& net,
+                std::uint64_t frame,
+                const layer_set& g,
+                std::span<const float> llrs,
+                word_sink sink);
     void finish();
 
 private:
@@ -66,7 +69,9 @@ private:
     network d_net;
     int d_list_size;
     llr_tap d_tap;
-    std::unique_ptr<channel_code> d_code;
+    code_set d_codes;
+    channel_code* d_code = nullptr; // of the queue
+    std::vector<std::uint8_t> d_padded;
     std::vector<attempt> d_queue;
     std::vector<soft_bit> d_soft;
     std::vector<std::uint8_t> d_words;

@@ -16,6 +16,8 @@ constexpr std::size_t most_direct_antennas = 16;
 constexpr std::size_t windows_at_once = 128;
 // A window that has failed is tried again once its SINR has grown by this factor.
 constexpr double worth_retrying = 1.04;
+// With adapted rates there are too many kinds of window to keep the tools of all.
+constexpr std::size_t most_tools = 64;
 
 } // namespace
 
@@ -23,32 +25,43 @@ frame_decoder::frame_decoder(const scheme& settings, decoding method, llr_tap ta
     : d_net(settings.net()),
       d_method(method),
       d_window(method.linear ? 1 : settings.window()),
-      d_least_sinr(least_sinr(d_net)),
-      d_clean_sinr(clean_sinr(d_net)),
-      d_most_bound(hopeless_bound(d_net)),
+      d_window_layers(settings.window_layers()),
+      d_all_terminals(d_net.terminals()),
       d_decoder(d_net, settings.receiver(), std::move(tap)),
       d_canceller(d_net),
       d_receiver(d_net),
       d_word(d_net.word_bytes())
 {
-}
-
-frame_decoder::window_tools& frame_decoder::tools(int size)
-{
-    if (!d_tools[size]) {
-        const network net = d_net.with_terminals(size);
-        d_tools[size] = std::make_unique<window_tools>(
-            window_tools{ net, constellation(net), successive_decoder(net, d_method.choice) });
+    std::iota(d_all_terminals.begin(), d_all_terminals.end(), 0);
+    if (d_net.has_mcs()) {
+        d_streams.emplace(d_net, method.cancels, method.linear);
     }
-    return *d_tools[size];
 }
 
-frame_decoder::attempt&
-frame_decoder::next_attempt(const job& work, const window_layers& layers, int size)
+frame_decoder::window_tools& frame_decoder::tools(const network& net,
+                                                  std::span<const int> terminals)
 {
+    std::uint64_t key = 1;
+    for (const int terminal : terminals) {
+        key = key * mcs_count + net.mcs()[terminal] % mcs_count;
+    }
+    auto found = d_tools.find(key);
+    if (found == d_tools.end()) {
+        const network own = net.of_terminals({ terminals.begin(), terminals.end() });
+        found = d_tools
+                    .emplace(key, window_tools{ own, constellation(own),
+                                                successive_decoder(own, d_method.choice) })
+                    .first;
+    }
+    return found->second;
+}
+
+frame_decoder::attempt& frame_decoder::next_attempt(const job& work, std::span<const int> terminals)
+{
+    const window_layers layers(*work.net, work.frame, terminals);
     attempt& next = d_used < d_attempts.size() ? d_attempts[d_used] : d_attempts.emplace_back();
     ++d_used;
-    next.size = size;
+    next.tools = &tools(*work.net, terminals);
     next.owner = nullptr;
     next.job.layers = layers;
     next.job.leading_layers = int(layers.all().size());
@@ -61,7 +74,7 @@ frame_decoder::next_attempt(const job& work, const window_layers& layers, int si
 
 void frame_decoder::observe(attempt& next, std::span<const antenna_signal> antennas)
 {
-    const window_tools& own = tools(next.size);
+    const window_tools& own = *next.tools;
     next.job.antennas.resize(antennas.size());
     for (std::size_t a = 0; a < antennas.size(); ++a) {
         next.job.antennas[a].prepare(own.net, own.qam, antennas[a]);
@@ -70,9 +83,9 @@ void frame_decoder::observe(attempt& next, std::span<const antenna_signal> anten
 
 void frame_decoder::submit(const job& work, std::span<const equation> wanted)
 {
-    attempt& next = next_attempt(work, { d_net, work.frame }, d_net.terminals());
+    attempt& next = next_attempt(work, d_all_terminals);
     observe(next, work.antennas);
-    tools(next.size).decoder.submit(next.job, wanted, d_decoder);
+    next.tools->decoder.submit(next.job, wanted, d_decoder);
 }
 
 void frame_decoder::finish()
@@ -81,20 +94,53 @@ void frame_decoder::finish()
     d_used = 0;
 }
 
+bool frame_decoder::fits_one_window(const network& net) const
+{
+    int layers = 0;
+    for (int terminal = 0; terminal < net.terminals() && !net.has_one_rate(); ++terminal) {
+        layers += net.bits_of(terminal) > 0 ? net.bits_of(terminal) : max_layers + 1;
+    }
+    return d_window == net.terminals() && layers <= d_window_layers &&
+           !(d_method.linear && net.has_mcs());
+}
+
+/// Lets the stream decoder go first, and says whether windows could add to what it found.
+bool frame_decoder::needs_windows(const job& work)
+{
+    const network& net = *work.net;
+    if (!d_streams ||
+        !d_streams->decode(net, work.frame, work.antennas, work.wanted, *work.known, d_decoder)) {
+        return true;
+    }
+    const terminal_set solved = work.known->solved(net);
+    return (d_window > 1 || fits_one_window(net)) &&
+           std::ranges::any_of(d_all_terminals, [&](int terminal) {
+               const int bits = net.bits_of(terminal);
+               return !has(solved, terminal) && bits > 0 && bits < d_window_layers;
+           });
+}
+
 void frame_decoder::run(std::span<const job> jobs)
 {
+    if (d_tools.size() > most_tools) {
+        d_tools.clear();
+    }
     d_progress.resize(std::max(d_progress.size(), jobs.size()));
     bool busy = false;
     for (std::size_t i = 0; i < jobs.size(); ++i) {
         const job& work = jobs[i];
-        const bool is_one_window = d_window == d_net.terminals();
+        const bool is_one_window = fits_one_window(*work.net);
         d_progress[i].tried.clear();
+        d_progress[i].busy = false;
+        if ((!is_one_window || d_method.cancels) && !needs_windows(work)) {
+            continue;
+        }
         d_progress[i].busy = !is_one_window;
         busy = busy || !is_one_window;
         if (is_one_window && work.antennas.size() > most_direct_antennas) {
             reduce(work);
         } else if (is_one_window && !work.antennas.empty()) {
-            observe(next_attempt(work, { d_net, work.frame }, d_window), work.antennas);
+            observe(next_attempt(work, d_all_terminals), work.antennas);
         }
     }
     decode_attempts();
@@ -121,7 +167,7 @@ void frame_decoder::reduce(const job& work)
     if (kept.empty()) {
         return;
     }
-    attempt& next = next_attempt(work, { d_net, work.frame, kept }, int(kept.size()));
+    attempt& next = next_attempt(work, kept);
     d_windows.assign(1, { std::vector<int>(kept.size()), &next.isolated });
     std::iota(d_windows[0].members.begin(), d_windows[0].members.end(), 0);
     d_receiver.isolate(d_windows);
@@ -133,11 +179,11 @@ void frame_decoder::decode_attempts()
     d_running.clear();
     for (std::size_t i = 0; i < d_used; ++i) {
         d_running.push_back(&d_attempts[i]);
-        tools(d_attempts[i].size).decoder.begin(d_attempts[i].job);
+        d_attempts[i].tools->decoder.begin(d_attempts[i].job);
     }
     while (!d_running.empty()) {
         std::erase_if(d_running, [this](attempt* each) {
-            return !tools(each->size).decoder.submit_next(each->job, d_decoder);
+            return !each->tools->decoder.submit_next(each->job, d_decoder);
         });
         d_decoder.finish();
     }
@@ -150,28 +196,34 @@ void frame_decoder::decode_attempts()
 
 bool frame_decoder::plan_windows(const job& work, progress& state)
 {
-    const terminal_set solved = work.known->solved(d_net.bits_per_symbol());
+    const network& net = *work.net;
+    const terminal_set solved = work.known->solved(net);
+    terminal_set barred = solved;
     const auto snrs = d_receiver.listen(work.antennas);
     bool is_any_in_reach = false;
     bool is_any_to_cancel = false;
     for (int terminal = 0; terminal < d_net.terminals(); ++terminal) {
         const bool known = has(solved, terminal);
-        is_any_in_reach = is_any_in_reach || (!known && snrs[terminal] >= d_least_sinr);
+        barred |= net.bits_of(terminal) == 0 ? only(terminal) : 0;
+        is_any_in_reach =
+            is_any_in_reach ||
+            (!has(barred, terminal) && snrs[terminal] >= d_thresholds.of(net, terminal).least);
         is_any_to_cancel = is_any_to_cancel || (known && snrs[terminal] > 0);
     }
     if (!is_any_in_reach) {
         return false;
     }
     if (is_any_to_cancel && d_method.cancels) {
-        d_canceller.cancel(*work.known, work.antennas);
+        d_canceller.cancel(net, *work.known, work.antennas, work.wanted);
         d_receiver.listen(work.antennas);
     }
     d_receiver.solve();
 
     const auto kept = d_receiver.kept();
+    const auto levels = [&](int k) { return d_thresholds.of(net, kept[k]); };
     d_leads.clear();
     for (int k = 0; k < int(kept.size()); ++k) {
-        if (!has(solved, kept[k]) && snrs[kept[k]] >= d_least_sinr) {
+        if (!has(barred, kept[k]) && snrs[kept[k]] >= levels(k).least) {
             d_leads.emplace_back(-d_receiver.sinr({ &k, 1 }), k);
         }
     }
@@ -182,22 +234,23 @@ bool frame_decoder::plan_windows(const job& work, progress& state)
     d_windows.clear();
     terminal_set taken = 0;
     for (const auto& [negated, lead] : d_leads) {
-        if (-negated >= d_clean_sinr && try_window(work, state, { lead }, -negated)) {
+        if (-negated >= levels(lead).clean && try_window(work, state, { lead }, -negated)) {
             taken |= only(lead);
         }
     }
     const bool waits_for_clean = taken != 0 && d_method.cancels;
     for (const auto& [negated, lead] : d_leads) {
-        if (waits_for_clean || has(taken, lead) || (d_window == 1 && -negated < d_least_sinr)) {
+        if (waits_for_clean || has(taken, lead) ||
+            (d_window == 1 && -negated < levels(lead).least)) {
             continue;
         }
-        std::vector<int> members = d_receiver.members_around(lead, solved, d_window);
+        std::vector<int> members = members_around(net, lead, barred);
         terminal_set used = 0;
         for (const int k : members) {
             used |= d_method.cancels ? only(k) : 0;
         }
         const double sinr = d_receiver.sinr(members);
-        if ((used & taken) == 0 && sinr >= d_least_sinr &&
+        if ((used & taken) == 0 && sinr >= levels(lead).least &&
             try_window(work, state, std::move(members), sinr)) {
             taken |= used;
         }
@@ -207,6 +260,22 @@ bool frame_decoder::plan_windows(const job& work, progress& state)
         observe(d_attempts[i], d_attempts[i].isolated);
     }
     return d_used > first;
+}
+
+/// As many as a window has layers for.
+std::vector<int>
+frame_decoder::members_around(const network& net, int lead, terminal_set barred) const
+{
+    std::vector<int> members;
+    int layers = 0;
+    for (const int k : d_receiver.members_around(lead, barred, d_window)) {
+        const int bits = net.bits_of(d_receiver.kept()[k]);
+        if (members.empty() || layers + bits <= d_window_layers) {
+            members.push_back(k);
+            layers += bits;
+        }
+    }
+    return members;
 }
 
 bool frame_decoder::try_window(const job& work,
@@ -226,9 +295,7 @@ bool frame_decoder::try_window(const job& work,
         std::ranges::sort(sorted);
         sinr = d_receiver.sinr(sorted);
     }
-    attempt& next =
-        next_attempt(work, { d_net, work.frame, std::span(terminals).first(members.size()) },
-                     int(members.size()));
+    attempt& next = next_attempt(work, std::span(terminals).first(members.size()));
     auto entry = std::ranges::find(state.tried, set, &tried_window::members);
     if (entry == state.tried.end() || !d_method.cancels) {
         entry = state.tried.insert(state.tried.end(), { set, sinr, 0 });
@@ -240,9 +307,10 @@ bool frame_decoder::try_window(const job& work,
     *entry = { set, std::max(sinr, entry->sinr), next.job.known.rank() };
     next.owner = &state;
     next.entry = entry - state.tried.begin();
-    next.job.leading_layers = d_net.bits_per_symbol();
+    next.job.leading_layers = work.net->bits_of(terminals[0]);
     // The bound is a sum over pairs of points, so it overstates what a crowded window suffers.
-    next.job.state.most_bound = d_most_bound * std::exp2(double(members.size() - 1) * 1.5);
+    next.job.state.most_bound = d_thresholds.of(*work.net, terminals[0]).hopeless_bound *
+                                std::exp2(double(members.size() - 1) * 1.5);
     d_windows.push_back({ std::move(members), &next.isolated });
     return true;
 }

@@ -3,10 +3,13 @@
 
 #include "detect/canceller.h"
 #include "detect/linear_receiver.h"
+#include "detect/stream_decoder.h"
 #include "detect/successive_decoder.h"
 #include <gnuradio/pnc/scheme.h>
 
 #include <deque>
+#include <map>
+#include <optional>
 
 namespace gr::pnc {
 
@@ -19,14 +22,18 @@ struct decoding {
 
 /// Decodes all that it can of some frames, from any number of antennas and terminals.
 /// A network that fits in one window is demapped as it is. Otherwise each window is a lead
-/// terminal and those that disturb it most.
+/// terminal and those that disturb it most. With an MCS, the stream_decoder goes first.
 class frame_decoder
 {
 public:
     struct job {
+        const network* net; ///< of the frame
         std::uint64_t frame;
         std::span<antenna_signal> antennas; ///< decoded terminals may be subtracted from them
         layer_span* known;                  ///< the start, and the result
+        /// If set, no other terminal is subtracted from the antennas, or tried by the stream
+        /// decoder.
+        terminal_set wanted = ~terminal_set(0);
     };
 
     frame_decoder(const scheme& settings, decoding method, llr_tap tap = {});
@@ -46,21 +53,24 @@ private:
         std::vector<tried_window> tried;
         bool busy = true;
     };
-    struct attempt {
-        window_job job;
-        std::vector<antenna_signal> isolated;
-        int size = 0;
-        progress* owner = nullptr;
-        std::size_t entry = 0; // in the owner's `tried`
-    };
     struct window_tools {
         network net;
         constellation qam;
         successive_decoder decoder;
     };
+    struct attempt {
+        window_job job;
+        std::vector<antenna_signal> isolated;
+        window_tools* tools = nullptr;
+        progress* owner = nullptr;
+        std::size_t entry = 0; // in the owner's `tried`
+    };
 
-    window_tools& tools(int size);
-    attempt& next_attempt(const job& work, const window_layers& layers, int size);
+    window_tools& tools(const network& net, std::span<const int> terminals);
+    attempt& next_attempt(const job& work, std::span<const int> terminals);
+    bool fits_one_window(const network& net) const;
+    bool needs_windows(const job& work);
+    std::vector<int> members_around(const network& net, int lead, terminal_set barred) const;
     void observe(attempt& next, std::span<const antenna_signal> antennas);
     void reduce(const job& work);
     bool plan_windows(const job& work, progress& state);
@@ -70,14 +80,15 @@ private:
     network d_net;
     decoding d_method;
     int d_window;
-    double d_least_sinr;
-    double d_clean_sinr;
-    double d_most_bound;
+    int d_window_layers;
+    std::vector<int> d_all_terminals;
+    terminal_thresholds d_thresholds;
+    std::optional<stream_decoder> d_streams;
     equation_decoder d_decoder;
     canceller d_canceller;
     linear_receiver d_receiver;
-    std::array<std::unique_ptr<window_tools>, max_layers + 1> d_tools;
-    std::deque<attempt> d_attempts; // kept for their memory
+    std::map<std::uint64_t, window_tools> d_tools; // by the members' MCS
+    std::deque<attempt> d_attempts;                // kept for their memory
     std::size_t d_used = 0;
     std::vector<attempt*> d_running;
     std::vector<progress> d_progress;

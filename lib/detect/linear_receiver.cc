@@ -19,9 +19,11 @@ constexpr double least_coupling = 0.02;
 
 } // namespace
 
-linear_receiver::linear_receiver(const network& net)
-    : d_net(net), d_least_snr(float(std::min(0.3, least_sinr(net))))
+linear_receiver::linear_receiver(const network& net) : d_net(net)
 {
+    for (int terminal = 0; terminal < (net.has_one_rate() ? 1 : net.terminals()); ++terminal) {
+        d_least_snr = std::min(d_least_snr, float(least_sinr(net, terminal)));
+    }
 }
 
 std::span<const float> linear_receiver::listen(std::span<const antenna_signal> antennas)
@@ -72,7 +74,7 @@ void linear_receiver::find_blocks()
     }
 }
 
-void linear_receiver::solve()
+void linear_receiver::solve(bool every_block)
 {
     const std::size_t terminals = d_net.terminals();
     d_kept.clear();
@@ -89,7 +91,8 @@ void linear_receiver::solve()
         }
         d_scales.push_back(1 / std::sqrt(d_noises[a] + faint));
     }
-    d_places.resize(std::min(d_period, d_span > 1 ? judged_blocks : judged_places));
+    d_places.resize(every_block ? d_period
+                                : std::min(d_period, d_span > 1 ? judged_blocks : judged_places));
     for (std::size_t i = 0; i < d_places.size(); ++i) {
         // The step of one more keeps the places off the same tone in every block.
         load_rows(((2 * i + 1) * d_period / (2 * d_places.size()) + (d_span > 1 ? 0 : i)) %
@@ -205,6 +208,30 @@ void linear_receiver::isolate_constant(std::span<const window> windows)
         isolate_here(d_places[0], wanted, 0);
     }
     add_products(d_weights, d_in, d_out, padded(d_net.symbols()));
+}
+
+void linear_receiver::estimate(std::size_t block,
+                               std::span<const int> members,
+                               std::span<sample* const> out)
+{
+    load_rows(block);
+    d_in.clear();
+    d_weights.resize(members.size() * d_antennas.size());
+    for (std::size_t a = 0; a < d_antennas.size(); ++a) {
+        d_in.push_back(d_antennas[a].samples().data());
+        d_places[block].preview(std::span(d_rows).subspan(a * d_kept.size(), d_kept.size()), {});
+        const auto filter = d_places[block].previewed();
+        for (std::size_t i = 0; i < members.size(); ++i) {
+            d_weights[i * d_antennas.size() + a] = sample(filter[members[i]] * d_scales[a]);
+        }
+    }
+    add_products(d_weights, d_in, out, symbols_of(block));
+}
+
+symbol_range linear_receiver::symbols_of(std::size_t block) const
+{
+    const std::size_t end = padded(d_net.symbols());
+    return { block * d_span, block + 1 == d_period ? end : (block + 1) * d_span };
 }
 
 void linear_receiver::isolate_blocks(std::span<const window> windows)

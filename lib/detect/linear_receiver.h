@@ -21,8 +21,11 @@ public:
 
     /// Each terminal's SNR over all antennas, if it were alone. They must outlive the calls below.
     std::span<const float> listen(std::span<const antenna_signal> antennas);
-    /// Works out the posterior.
-    void solve();
+    /// Whether the channel is constant or has blocks, and so few that all their posteriors can be
+    /// kept.
+    bool has_few_blocks() const { return (d_period == 1 || d_span > 1) && d_period <= 256; }
+    /// Works out the posterior, at a few places or in each of few blocks.
+    void solve(bool every_block = false);
 
     /// The network's number of each terminal that is kept.
     std::span<const int> kept() const { return d_kept; }
@@ -32,6 +35,13 @@ public:
     std::vector<int> members_around(int lead, terminal_set barred, int most) const;
 
     void isolate(std::span<const window> windows);
+
+    // These three are for use after solve(true).
+    std::span<posterior> blocks() { return d_places; }
+    /// The last block takes in the padding.
+    symbol_range symbols_of(std::size_t block) const;
+    /// Adds the posterior mean C H^H y of each member's symbols in a block to its padded row.
+    void estimate(std::size_t block, std::span<const int> members, std::span<sample* const> out);
 
 private:
     double coupling(int k, int j) const;
@@ -43,7 +53,7 @@ private:
     void isolate_here(const posterior& solved, const window& wanted, std::size_t place);
 
     network d_net;
-    float d_least_snr; // over all antennas; a terminal below it counts as white noise
+    float d_least_snr = 0.3F; // over all antennas; a terminal below it counts as white noise
     std::span<const antenna_signal> d_antennas;
     std::size_t d_period = 1;    // rows of gains after which all channels repeat
     std::size_t d_span = 1;      // symbols for which a row holds

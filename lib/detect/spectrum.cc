@@ -30,7 +30,7 @@ float effective_distance(std::span<const float> rows, std::size_t row_length, st
 difference_spectrum::difference_spectrum(const network& net)
     : d_net(net),
       d_qam(net),
-      d_distances(std::size_t(1) << net.layers()),
+      d_distances(std::size_t(1) << d_qam.terms()),
       d_weights(d_distances.size())
 {
 }
@@ -79,6 +79,26 @@ void difference_spectrum::measure(std::span<const channel_state* const> channels
         d_distances[e] = effective_distance(d_least_by_terms, size, terms);
         d_weights[e] = d_weights_by_terms[terms] / float(tones << __builtin_popcount(terms));
     }
+    if (d_qam.phases() > 1) {
+        average_over_phases();
+    }
+}
+
+void difference_spectrum::average_over_phases()
+{
+    d_weights_by_terms = d_weights;
+    std::ranges::fill(d_weights, 0);
+    std::vector<label> turned(d_weights.size());
+    std::array<label, max_layers> basis{};
+    for (std::size_t phase = 0; phase < d_qam.phases(); ++phase) {
+        for (int layer = 0; layer < d_qam.terms(); ++layer) {
+            basis[layer] = d_qam.at_symbol(1U << layer, phase);
+        }
+        enumerate_span(std::span(basis).first(d_qam.terms()), turned);
+        for (std::size_t e = 0; e < turned.size(); ++e) {
+            d_weights[e] += d_weights_by_terms[turned[e]] / float(d_qam.phases());
+        }
+    }
 }
 
 void difference_spectrum::measure(receiver_channels channels)
@@ -99,8 +119,7 @@ void weights_to_bounds(std::span<double> values)
     }
 }
 
-void remaining_bounds(const network& net,
-                      const equation_span& known,
+void remaining_bounds(const equation_span& known,
                       std::span<const float> weights,
                       std::vector<equation>& equations,
                       std::vector<double>& bounds)
@@ -109,7 +128,7 @@ void remaining_bounds(const network& net,
     std::array<label, max_layers> allowed{};
     std::array<equation, max_layers> free_layers{};
     std::size_t count = 0;
-    for (int layer = 0; layer < net.layers(); ++layer) {
+    for (int layer = 0; (std::size_t(1) << layer) < weights.size(); ++layer) {
         if (((known.pivots() >> layer) & 1U) == 0) {
             allowed[count] = known.null_vector(layer);
             free_layers[count++] = 1U << layer;

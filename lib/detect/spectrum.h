@@ -23,9 +23,13 @@ public:
     /// distance of a flat channel with the same mean pairwise error bound.
     std::span<const float> distances() const { return d_distances; }
     /// A(e): the mean over labels w of exp(-|x_w - x_(w^e)|^2 / 4 N0).
+    /// Where the layers take turns on the bits, it is the mean over those turns too.
     std::span<const float> weights() const { return d_weights; }
 
+    const constellation& qam() const { return d_qam; }
+
 private:
+    void average_over_phases();
     void
     scan_tone(std::span<const channel_state* const> channels, std::size_t tone, std::size_t tones);
 
@@ -47,8 +51,7 @@ void weights_to_bounds(std::span<double> values);
 
 /// B(g) among the differences that `known` still allows, for one equation of each class that is
 /// new. The first is zero, and those at powers of two are single layers.
-void remaining_bounds(const network& net,
-                      const equation_span& known,
+void remaining_bounds(const equation_span& known,
                       std::span<const float> weights,
                       std::vector<equation>& equations,
                       std::vector<double>& bounds);

@@ -22,12 +22,12 @@ successive_decoder::successive_decoder(const network& net, equation_choice choic
 
 void successive_decoder::plan(const equation_span& known, progress& state)
 {
-    remaining_bounds(d_net, known, state.weights, d_members, d_bounds);
+    remaining_bounds(known, state.weights, d_members, d_bounds);
     d_keys.clear();
     for (std::size_t i = 1; i < d_members.size(); ++i) {
         // With only single layers known, the free layers are the unknown ones.
         if ((d_choice == equation_choice::any || (i & (i - 1)) == 0) &&
-            d_bounds[i] <= state.most_bound) {
+            d_bounds[i] <= state.most_bound && d_spectrum.qam().is_codeword(d_members[i])) {
             d_keys.push_back(make_key(float(d_bounds[i]), 0, i));
         }
     }
@@ -65,7 +65,7 @@ void successive_decoder::begin(window_job& job)
 bool successive_decoder::submit_next(window_job& job, equation_decoder& decoder)
 {
     progress& state = job.state;
-    if (job.known.rank() == d_net.layers()) {
+    if (job.known.rank() == d_spectrum.qam().terms()) {
         return false;
     }
     if (d_choice == equation_choice::each_layer_alone) {
@@ -105,8 +105,8 @@ void successive_decoder::submit(window_job& job,
     const std::size_t row = padded(d_net.symbols());
     const auto llrs = d_demapper.llrs(job.antennas, wanted, job.known);
     for (std::size_t i = 0; i < wanted.size(); ++i) {
-        decoder.submit(job.layers.frame, job.layers.widen(wanted[i]), llrs.subspan(i * row, row),
-                       { job.of_frame, &job.known, wanted[i] });
+        decoder.submit(*job.layers.net, job.layers.frame, job.layers.widen(wanted[i]),
+                       llrs.subspan(i * row, row), { job.of_frame, &job.known, wanted[i] });
     }
 }
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/header.h"
+#include "algebra/require.h"
 #include "coding/network_code.h"
 
 #include <zlib.h>
@@ -21,6 +22,7 @@ header_codec::header_codec(const network& net)
       d_settings{ waveform_version, std::uint32_t(net.terminals()), std::uint32_t(net.qam()),
                   std::uint32_t(net.layer_bits()) }
 {
+    require(net.has_one_rate(), "over OFDM and radios, all terminals need one fixed MCS");
     // The default code adds nothing, so that recordings of release 0.1 still read.
     const code_choice code = code_of(net);
     if (code.family != code_choice{}.family || code.rate != code_choice{}.rate) {

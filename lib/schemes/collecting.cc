@@ -18,12 +18,13 @@ void decoding_ap::report(std::span<const ap_task> tasks)
     }
     d_jobs.clear();
     for (const ap_task& task : tasks) {
-        d_jobs.push_back({ task.frame->number, task.frame->antennas, &task.frame->known });
+        d_jobs.push_back(
+            { task.frame->net, task.frame->number, task.frame->antennas, &task.frame->known });
     }
     d_decoder->run(d_jobs);
     d_jobs.clear();
-    const int bits = d_net.bits_per_symbol();
     for (const ap_task& task : tasks) {
+        const network& net = *task.frame->net;
         const layer_span& known = task.frame->known;
         auto& list = task.reply_with<holdings_report>().equations;
         if (d_lists_equations) {
@@ -32,10 +33,9 @@ void decoding_ap::report(std::span<const ap_task> tasks)
             }
             continue;
         }
-        for_each_terminal(known.solved(bits), [&](int terminal) {
-            for (int bit = 0; bit < bits; ++bit) {
-                list.push_back(layer_set::single(terminal * bits + bit));
-            }
+        for_each_terminal(known.solved(net), [&](int terminal) {
+            for_each_layer(net, terminal,
+                           [&](int layer) { list.push_back(layer_set::single(layer)); });
         });
     }
 }
@@ -46,7 +46,7 @@ void decoding_ap::send_words(const ap_frame& frame,
 {
     for (const layer_set& g : request.equations) {
         if (frame.known.contains(g)) {
-            reply.add(d_net, g, frame.known);
+            reply.add(*frame.net, g, frame.known);
         }
     }
 }
@@ -54,9 +54,10 @@ void decoding_ap::send_words(const ap_frame& frame,
 void decoding_ap::resume(ap_frame& frame, const resume_request& request, word_list& reply)
 {
     if (d_decoder) {
-        learn_words(d_net, frame.number, request.known.equations, request.known.words, frame.known);
-        d_resumed.push_back({ &frame.known, frame.known.rank(), request.wanted, &reply });
-        d_jobs.push_back({ frame.number, frame.antennas, &frame.known });
+        learn_words(*frame.net, frame.number, request.known.equations, request.known.words,
+                    frame.known);
+        d_resumed.push_back({ &frame, frame.known.rank(), request.wanted, &reply });
+        d_jobs.push_back({ frame.net, frame.number, frame.antennas, &frame.known });
     }
 }
 
@@ -65,17 +66,14 @@ void decoding_ap::finish_resumed()
     if (!d_jobs.empty()) {
         d_decoder->run(d_jobs);
     }
-    const int bits = d_net.bits_per_symbol();
     for (const resumed& each : d_resumed) {
-        const layer_span& known = *each.known;
+        const network& net = *each.frame->net;
+        const layer_span& known = each.frame->known;
         for (int i = each.rank_before; each.wanted == 0 && i < known.rank(); ++i) {
-            each.reply->add(d_net, known.inserted(i), known);
+            each.reply->add(net, known.inserted(i), known);
         }
-        for_each_terminal(each.wanted & known.solved(bits), [&](int terminal) {
-            for (int bit = 0; bit < bits; ++bit) {
-                each.reply->add(d_net, layer_set::single(terminal * bits + bit), known);
-            }
-        });
+        for_each_terminal(each.wanted & known.solved(net),
+                          [&](int terminal) { each.reply->add_terminal(net, terminal, known); });
     }
     d_jobs.clear();
     d_resumed.clear();
@@ -93,15 +91,18 @@ void note_holdings(cpu_frame& frame)
             equations = list->equations;
         }
         for (const layer_set& g : equations) {
-            from.holds.insert(g);
+            if (word_bytes_of(*frame.net, g) > 0) {
+                from.holds.insert(g);
+            }
         }
     }
 }
 
 /// One share from each access point in turn, which evens out the links.
 template <class Request>
-bool request_words(const network& net, cpu_frame& frame, bool by_terminal, terminal_set useless)
+bool request_words(cpu_frame& frame, bool by_terminal, terminal_set useless)
 {
+    const network& net = *frame.net;
     const int bits = net.bits_per_symbol();
     layer_span covered = frame.known.without_words();
     const auto in_turn = [&](auto&& ask_once) {
@@ -123,14 +124,13 @@ bool request_words(const network& net, cpu_frame& frame, bool by_terminal, termi
         return is_new;
     };
     if (by_terminal) {
-        terminal_set taken = covered.solved(bits);
+        terminal_set taken = covered.solved(net);
         in_turn([&](std::size_t ap, const layer_span& holds) {
-            if (const terminal_set offered = holds.solved(bits) & ~taken; offered != 0) {
+            if (const terminal_set offered = holds.solved(net) & ~taken; offered != 0) {
                 const int terminal = std::countr_zero(offered);
                 taken |= only(terminal);
-                for (int bit = 0; bit < bits; ++bit) {
-                    take(ap, layer_set::single(terminal * bits + bit));
-                }
+                for_each_layer(net, terminal,
+                               [&](int layer) { take(ap, layer_set::single(layer)); });
             }
         });
     }
@@ -146,21 +146,21 @@ bool request_words(const network& net, cpu_frame& frame, bool by_terminal, termi
 }
 
 template <class Request>
-bool share_known(const network& net, cpu_frame& frame, std::size_t ap)
+bool share_known(cpu_frame& frame, std::size_t ap)
 {
     bool shared = false;
     for (int i = 0; frame.aps[ap].present && i < frame.known.rank(); ++i) {
         if (frame.aps[ap].holds.insert(frame.known.inserted(i))) {
-            frame.request<Request>(ap).known.add(net, frame.known.inserted(i), frame.known);
+            frame.request<Request>(ap).known.add(*frame.net, frame.known.inserted(i), frame.known);
             shared = true;
         }
     }
     return shared;
 }
 
-template bool request_words<words_request>(const network&, cpu_frame&, bool, terminal_set);
-template bool request_words<survey_request>(const network&, cpu_frame&, bool, terminal_set);
-template bool share_known<resume_request>(const network&, cpu_frame&, std::size_t);
-template bool share_known<help_request>(const network&, cpu_frame&, std::size_t);
+template bool request_words<words_request>(cpu_frame&, bool, terminal_set);
+template bool request_words<survey_request>(cpu_frame&, bool, terminal_set);
+template bool share_known<resume_request>(cpu_frame&, std::size_t);
+template bool share_known<help_request>(cpu_frame&, std::size_t);
 
 } // namespace gr::pnc

@@ -27,7 +27,7 @@ protected:
 
 private:
     struct resumed {
-        const layer_span* known;
+        const ap_frame* frame;
         int rank_before;
         terminal_set wanted;
         word_list* reply;
@@ -47,14 +47,11 @@ void note_holdings(cpu_frame& frame);
 /// With `by_terminal`, an access point that holds a whole terminal sends all of it.
 /// `Request` is words_request or survey_request.
 template <class Request>
-bool request_words(const network& net,
-                   cpu_frame& frame,
-                   bool by_terminal,
-                   terminal_set useless = 0);
+bool request_words(cpu_frame& frame, bool by_terminal, terminal_set useless = 0);
 
 /// Puts what the central unit knows and the access point lacks into a request.
 /// `Request` is resume_request or help_request.
 template <class Request>
-bool share_known(const network& net, cpu_frame& frame, std::size_t ap);
+bool share_known(cpu_frame& frame, std::size_t ap);
 
 } // namespace gr::pnc

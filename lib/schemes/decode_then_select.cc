@@ -4,6 +4,7 @@
 #include "backhaul/protocol.h"
 #include "schemes/collecting.h"
 #include "schemes/parts/central_receiver.h"
+#include "schemes/plan/forecasts.h"
 
 namespace gr::pnc {
 namespace {
@@ -39,12 +40,25 @@ public:
 class collecting_cpu : public cpu_half
 {
 public:
-    collecting_cpu(const scheme& settings, effort level)
+    collecting_cpu(const scheme& settings, bool is_linear, effort level)
         : d_net(settings.net()),
+          d_is_linear(is_linear),
           d_level(level),
           d_by_terminal(protocol(settings).abbreviates_terminals()),
           d_receiver(settings, {})
     {
+    }
+
+    drop_plan plan(const drop_outlook& outlook) override
+    {
+        drop_plan made =
+            d_level == effort::ask_for_samples
+                ? forecast_at_cpu(d_net, outlook, false, true, quantiser_noise(sample_bits))
+                : forecast_at_aps(d_net, outlook, d_is_linear);
+        if (d_level != effort::collect) {
+            made.listens_to.clear(); // any packet may be shared with any access point
+        }
+        return made;
     }
 
     void step(std::span<cpu_frame* const> frames) override
@@ -66,17 +80,16 @@ private:
 
     void negotiate(cpu_frame& frame) const
     {
-        if (frame.missing(d_net, frame.known) == 0) {
+        if (frame.missing(frame.known) == 0) {
             return;
         }
         note_holdings(frame);
-        if (request_words<words_request>(d_net, frame, d_by_terminal) ||
-            d_level == effort::collect) {
+        if (request_words<words_request>(frame, d_by_terminal) || d_level == effort::collect) {
             return;
         }
         bool shared = false;
         for (std::size_t ap = 0; ap < frame.aps.size(); ++ap) {
-            shared = share_known<resume_request>(d_net, frame, ap) || shared;
+            shared = share_known<resume_request>(frame, ap) || shared;
         }
         if (shared || d_level == effort::share_known) {
             return;
@@ -88,6 +101,7 @@ private:
     }
 
     network d_net;
+    bool d_is_linear;
     effort d_level;
     bool d_by_terminal;
     central_receiver d_receiver;
@@ -103,7 +117,7 @@ scheme_recipe decode_then_select(decoding method, effort level)
                  return std::make_unique<reporting_ap>(settings, method, std::move(tap));
              },
              [=](const scheme& settings) {
-                 return std::make_unique<collecting_cpu>(settings, level);
+                 return std::make_unique<collecting_cpu>(settings, method.linear, level);
              } };
 }
 

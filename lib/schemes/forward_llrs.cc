@@ -87,7 +87,7 @@ public:
                 }
             }
             for (int layer = 0; layer < d_net.layers(); ++layer) {
-                d_decoder.submit(frame->number, layer_set::single(layer),
+                d_decoder.submit(d_net, frame->number, layer_set::single(layer),
                                  std::span(d_sums).subspan(layer * row, row), { &frame->known });
             }
         }

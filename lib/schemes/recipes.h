@@ -5,6 +5,7 @@
 #include "detect/frame_decoder.h"
 #include "schemes/help/tuning.h"
 #include "schemes/parts/quantiser.h"
+#include "schemes/plan/planner.h"
 
 namespace gr::pnc {
 
@@ -38,5 +39,7 @@ scheme_recipe ask_for_help(help_policy policy);
 /// 32 bits stands for no quantiser.
 scheme_recipe forward_samples(unsigned bits, decoding method, quantiser_fit fit);
 scheme_recipe forward_llrs(unsigned bits, float step);
+
+scheme_recipe follow_plan(planning method, const plan_tuning& tuning = {});
 
 } // namespace gr::pnc

@@ -87,6 +87,9 @@ std::vector<std::pair<const char*, scheme_recipe>> entries()
         { "adaptive", ask_for_help({ equations, equations, 1, 12 }) },
         { "adaptive-plain", ask_for_help({ layers, layers, 1, 12 }) },
         { "selected-iq", baseline(ask_for_help({ std::nullopt, equations, 1, 12 })) },
+        { "beams", baseline(follow_plan(planning::equal_shares)) },
+        { "planned-iq", baseline(follow_plan(planning::beams)) },
+        { "planned", follow_plan(planning::with_decoding) },
     };
 }
 
@@ -123,9 +126,13 @@ receiver_settings with_list(int list_size)
 
 int window_of(const network& net, int wanted)
 {
+    if (!net.has_one_rate()) {
+        return std::min({ wanted == 0 ? max_layers : wanted, net.terminals(), max_layers / 2 });
+    }
     if (wanted == 0) {
-        return net.layers() <= max_layers ? net.terminals()
-                                          : window_layers_by_default / net.bits_per_symbol();
+        return net.layers() <= max_layers
+                   ? net.terminals()
+                   : std::max(1, window_layers_by_default / net.bits_per_symbol());
     }
     const int window = std::min(wanted, net.terminals());
     require(window * net.bits_per_symbol() <= max_layers, "a window of ", window,
@@ -173,6 +180,11 @@ scheme::scheme(const network& net,
 {
     const scheme_traits& traits = d_recipe->traits;
     check_settings(receiver);
+    require(traits.scales || net.has_one_rate(), traits.name,
+            " needs one MCS for all terminals; successive and adaptive take any");
+    require(!d_recipe->make_selector || !net.has_mcs() || net.bits_per_symbol() == 2, traits.name,
+            " chooses equations for layers that keep their bits, so it takes only the MCS of 4QAM, "
+            "0 to 4; successive takes any");
     require(traits.scales || net.layers() <= max_layers, traits.name, " serves up to ", max_layers,
             " layers, and ", net.terminals(), " terminals at qam ", net.qam(), " make ",
             net.layers(), "; successive and adaptive have no such limit");
@@ -194,6 +206,19 @@ scheme::scheme(const network& net,
     }
 }
 
+int scheme::window_layers() const
+{
+    const bool is_large = d_receiver.window == 0 && d_net.terminals() > max_layers / 2;
+    return is_large && !d_net.has_one_rate() ? window_layers_by_default : max_layers;
+}
+
+bool scheme::sends_frames_apart() const
+{
+    return d_net.has_mcs() || is_limited() || d_receiver.max_rounds >= 0 || waits_for_grants();
+}
+
+bool scheme::waits_for_grants() const { return d_net.adapts() || d_recipe->traits.plans; }
+
 std::string scheme::name() const { return d_recipe->traits.name; }
 
 std::vector<std::string> scheme::names()
@@ -208,7 +233,7 @@ std::vector<std::string> scheme::names()
 bool scheme::needs_table(const network& net, const std::string& name)
 {
     return recipe_named(name)->traits.needs_table && net.terminals() > 1 &&
-           net.layers() <= max_layers;
+           net.layers() <= max_layers && (!net.has_mcs() || net.bits_per_symbol() == 2);
 }
 
 } // namespace gr::pnc

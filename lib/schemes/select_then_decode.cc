@@ -53,7 +53,7 @@ private:
     {
         const network& net = d_settings.net();
         if (d_others == interference::exact || net.terminals() <= 2) {
-            d_decoder.submit({ frame.number, frame.antennas, &frame.known }, wanted);
+            d_decoder.submit({ frame.net, frame.number, frame.antennas, &frame.known }, wanted);
             return;
         }
         const terminal_set others = first_terminals(net.terminals()) & ~pair_of(frame, wanted);
@@ -61,7 +61,7 @@ private:
         for (antenna_signal& antenna : pair) {
             antenna.channel.take_as_noise(net, others);
         }
-        d_decoder.submit({ frame.number, pair, &frame.known }, wanted);
+        d_decoder.submit({ frame.net, frame.number, pair, &frame.known }, wanted);
     }
 
     /// The terminals that the equations involve, and the strongest other if that is only one.

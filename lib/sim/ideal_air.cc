@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "backhaul/facts.h"
 #include "channel/flat_channel.h"
 #include "sim/simulation.h"
 
@@ -47,6 +48,17 @@ public:
                 d_heard.clear();
             }
         }
+    }
+
+    std::vector<bytes> facts(std::uint64_t frame) override
+    {
+        d_channel.enter_drop(d_model, d_noise, frame);
+        std::vector<bytes> all;
+        all.reserve(d_net.aps());
+        for (int ap = 0; ap < d_net.aps(); ++ap) {
+            all.push_back(write_facts(d_net, d_model->settings(), d_channel, ap));
+        }
+        return all;
     }
 
 private:

@@ -25,34 +25,29 @@ public:
           d_hooks(hooks),
           d_cpu(settings)
     {
-        // They take turns, so one set of decoders serves all and stays in cache.
-        std::shared_ptr<ap_half> half;
-        for (int ap = 0; ap < d_net.aps(); ++ap) {
-            if (!half || settings.recipe().traits.has_state) {
-                half = settings.recipe().make_ap(settings, ap, {});
-            }
-            d_aps.emplace_back(settings, ap, half);
+        for (auto& half : shared_halves(settings, 0, d_net.aps())) {
+            d_aps.emplace_back(settings, int(d_aps.size()), std::move(half));
         }
     }
 
-    /// Passes messages to and fro until none is left.
+    /// With the rates of the next frame.
+    const network& net() const { return d_cpu.net(); }
+
+    void announce(std::uint64_t frame, std::vector<bytes> facts)
+    {
+        for (std::size_t ap = 0; ap < facts.size(); ++ap) {
+            pass_up(d_aps[ap].announce(frame, std::move(facts[ap])));
+        }
+        exchange();
+    }
+
     void settle(std::span<std::vector<ap_frame>> heard, std::uint64_t end)
     {
         for (std::size_t ap = 0; ap < d_aps.size(); ++ap) {
             pass_up(d_aps[ap].report(heard[ap], end));
             heard[ap].clear();
         }
-        for (bool replied = true; replied;) {
-            replied = false;
-            const auto out = d_cpu.advance(0);
-            if (out.finished) {
-                d_wrong +=
-                    count_wrong_packets(d_net, d_seed, *out.finished, d_hooks.identical_data);
-            }
-            for (const auto& [ap, request] : out.messages) {
-                replied = pass_up(d_aps[ap].handle(seen(request))) || replied;
-            }
-        }
+        exchange();
     }
 
     simulation_result result() const
@@ -66,6 +61,22 @@ public:
     }
 
 private:
+    /// Passes messages to and fro until none is left.
+    void exchange()
+    {
+        for (bool replied = true; replied;) {
+            replied = false;
+            const auto out = d_cpu.advance(0);
+            if (out.finished) {
+                d_wrong +=
+                    count_wrong_packets(d_net, d_seed, *out.finished, d_hooks.identical_data);
+            }
+            for (const auto& [ap, request] : out.messages) {
+                replied = pass_up(d_aps[ap].handle(seen(request))) || replied;
+            }
+        }
+    }
+
     /// Returns whether there was any.
     bool pass_up(const std::vector<bytes>& messages)
     {
@@ -101,6 +112,10 @@ simulation_result together(simulation_result sum, const simulation_result& more)
     }
     for (std::size_t terminal = 0; terminal < sum.counts.terminal_losses.size(); ++terminal) {
         sum.counts.terminal_losses[terminal] += more.counts.terminal_losses[terminal];
+        sum.counts.terminal_bits[terminal] += more.counts.terminal_bits[terminal];
+    }
+    for (std::size_t trips = 0; trips < sum.counts.latencies.size(); ++trips) {
+        sum.counts.latencies[trips] += more.counts.latencies[trips];
     }
     sum.undetected_errors += more.undetected_errors;
     return sum;
@@ -128,25 +143,40 @@ simulation_result simulate(const scheme& settings,
     std::vector<std::vector<ap_frame>> heard(net.aps());
     const std::uint64_t stop = first + count;
     const std::uint64_t drop = hooks.drop_frames;
+    const bool has_drops = drop > 1 || !net.has_one_rate();
+    // A batch saves nothing where its frames share no message, and would leave the cache.
+    const std::size_t batch = settings.sends_frames_apart() ? 1 : batch_frames(net);
     std::uint64_t frame = first;
     while (frame < stop && !(hooks.is_cancelled && hooks.is_cancelled())) {
-        const std::uint64_t drop_end = drop > 1 ? std::min(stop, (frame / drop + 1) * drop) : stop;
-        const std::uint64_t end = std::min(drop_end, frame + batch_frames(net));
+        const std::uint64_t drop_end = has_drops ? std::min(stop, (frame / drop + 1) * drop) : stop;
+        const std::uint64_t end = std::min(drop_end, frame + batch);
+        if (settings.sends_frames_apart() &&
+            (frame == first || (frame % drop == 0 && (drop > 1 || settings.waits_for_grants())))) {
+            std::vector<bytes> facts = air.facts(frame);
+            require(!facts.empty() || !settings.waits_for_grants(),
+                    "adapted rates and planned schemes need the ideal waveform");
+            backhaul->announce(frame, std::move(facts));
+        }
+        const network& rated = backhaul->net();
+        if (hooks.on_frame) {
+            hooks.on_frame(rated);
+        }
         for (; frame < end; ++frame) {
             for (int terminal = 0; terminal < net.terminals(); ++terminal) {
-                random_packet(seed, frame, hooks.identical_data ? 0 : terminal, packet);
-                terminals.send(frame, terminal, packet,
+                const auto own = std::span(packet).first(rated.packet_bytes(terminal));
+                random_packet(seed, frame, hooks.identical_data ? 0 : terminal, own);
+                terminals.send(rated, frame, terminal, own,
                                std::span(sent).subspan(terminal * row, row));
             }
             air.carry(frame, sent, heard);
         }
         backhaul->settle(heard, end);
-        if (drop > 1 && end == drop_end) {
+        if (has_drops && end == drop_end) {
             const simulation_result so_far = together(of_earlier_nodes, backhaul->result());
             if (hooks.on_drop) {
                 hooks.on_drop(so_far.counts);
             }
-            if (end < stop) {
+            if (end < stop && drop > 1) {
                 of_earlier_nodes = so_far;
                 backhaul = std::make_unique<nodes>(settings, seed, end, hooks);
             }
@@ -161,12 +191,13 @@ std::uint64_t count_wrong_packets(const network& net,
                                   bool identical_data)
 {
     std::uint64_t wrong = 0;
-    bytes sent(net.packet_bytes());
+    bytes sent;
     for (std::size_t i = 0; i < done.frames.size(); ++i) {
         for_each_terminal(done.delivered[i], [&](int terminal) {
+            sent.resize(done.packet_bytes(net, i, terminal));
             random_packet(seed, done.frames[i], identical_data ? 0 : terminal, sent);
             const std::uint8_t* received =
-                &done.packets[(i * net.terminals() + terminal) * sent.size()];
+                &done.packets[(i * net.terminals() + terminal) * net.packet_bytes()];
             wrong += std::equal(sent.begin(), sent.end(), received) ? 0 : 1;
         });
     }

@@ -17,6 +17,9 @@ public:
     virtual void carry(std::uint64_t frame,
                        std::span<const sample> sent,
                        std::span<std::vector<ap_frame>> heard) = 0;
+
+    /// Each access point's slow facts for this frame's drop; or none, where they are not known.
+    virtual std::vector<bytes> facts(std::uint64_t /*frame*/) { return {}; }
 };
 
 /// The paper's model: flat block fading and perfect timing.
@@ -43,8 +46,11 @@ struct simulation_hooks {
     /// Above 1, drop d is the frames from d * drop_frames on. Each gets fresh nodes, so that
     /// neither a scheme's state nor the size of a header depends on the drops before it.
     std::uint64_t drop_frames = 1;
-    /// Sees the counts so far after each such drop, and after a last one that is cut short.
+    /// Sees the counts so far after each such drop, and after a last one that is cut short. Where
+    /// rates differ, it also sees them after each drop of one frame.
     std::function<void(const statistics&)> on_drop = nullptr;
+    /// Sees the network of the frames that are about to be sent, with their rates.
+    std::function<void(const network&)> on_frame = nullptr;
 };
 
 /// Runs frames of random data through the same nodes and messages as a flowgraph does.

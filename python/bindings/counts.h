@@ -14,6 +14,9 @@ inline py::dict dict_of(const statistics& counts, int terminals)
     }
     named["terminal_losses"] =
         std::vector(counts.terminal_losses.begin(), counts.terminal_losses.begin() + terminals);
+    named["terminal_bits"] =
+        std::vector(counts.terminal_bits.begin(), counts.terminal_bits.begin() + terminals);
+    named["latencies"] = counts.used_latencies();
     named["outage"] = counts.frames == 0 ? py::object(py::none()) : py::float_(counts.outage());
     return named;
 }

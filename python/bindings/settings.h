@@ -13,9 +13,14 @@ Settings settings_from(const py::dict& values)
 {
     Settings settings;
     Settings::for_each([&](auto member, const setting_info& info) {
-        if (values.contains(info.name)) {
-            settings.*member = values[info.name].cast<std::decay_t<decltype(settings.*member)>>();
+        using value = std::decay_t<decltype(settings.*member)>;
+        if (!values.contains(info.name) || values[info.name].is_none()) {
+            return;
         }
+        const py::object given = values[info.name];
+        // An MCS for all is a number in Python.
+        settings.*member =
+            py::cast<value>(std::is_arithmetic_v<value> ? given : py::object(py::str(given)));
     });
     return settings;
 }

@@ -292,5 +292,6 @@ def test_the_extensions_page_defines_what_is_written(tmp_path):
     written = json.loads((tmp_path / "a.sigmf-meta").read_text())["global"]
     keys = re.findall(r"^\| `(pnc:\w+)`", page, re.M)
     assert {f"pnc:{name}" for name in vars(network)} <= set(keys)
+    keys = [key for key in keys if key not in ("pnc:mcs", "pnc:symbols")]  # those are version 3
     assert sorted(keys) == sorted(key for key in written if key.startswith("pnc:"))
     assert all(written[key] == example[key] for key in (*keys, "core:extensions"))

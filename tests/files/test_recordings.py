@@ -254,7 +254,7 @@ def test_failed_write_is_reported_and_what_was_written_replays(tmp_path, uplink)
         ({"core_datatype": "rf32_le"}, "", "must be complex"),
         ({"core_num_channels": 2}, "", "num_channels"),
         ({"core_dataset": "../x"}, "", "must be a file name"),
-        ({"pnc_version": 3}, "", "pnc:version is 3"),
+        ({"pnc_version": 4}, "", "pnc:version is 4"),
         ({"pnc_qam": None}, "", "lacks pnc:qam"),
         ({"pnc_qam": 4}, "", "has qam 4, but"),
         ({"pnc_scheme": "magic"}, "", "magic"),

@@ -50,7 +50,8 @@ std::vector<std::vector<ap_frame>> hear_frames(const network& net)
     for (std::uint64_t frame = 0; frame < frames; ++frame) {
         for (int terminal = 0; terminal < net.terminals(); ++terminal) {
             random_packet(1, frame, terminal, packet);
-            terminals.send(frame, terminal, packet, std::span(sent).subspan(terminal * row, row));
+            terminals.send(net, frame, terminal, packet,
+                           std::span(sent).subspan(terminal * row, row));
         }
         air->carry(frame, sent, heard);
     }

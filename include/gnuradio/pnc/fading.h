@@ -97,6 +97,7 @@ private:
 
     /// The roots of the mean gains, without those of a trace.
     std::vector<float> amplitudes(std::uint64_t seed, std::uint64_t frame) const;
+    std::vector<float> mean_gains(std::vector<float> amplitudes, std::uint64_t frame) const;
     void draw_path(std::uint64_t seed,
                    std::uint64_t frame,
                    bool with_direct,

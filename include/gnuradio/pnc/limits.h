@@ -12,5 +12,7 @@ constexpr int max_antennas = 1024;
 constexpr int min_layer_bits = 64;
 constexpr int max_layer_bits = 65536;
 constexpr int crc_bytes = 4;
+constexpr int max_bits_per_symbol = 8;
+constexpr int mcs_count = 28;
 
 } // namespace gr::pnc

@@ -7,7 +7,8 @@
 namespace gr::pnc {
 
 /// One terminal: frames, encodes and modulates packets.
-/// The first symbol of each frame has the tag pnc_frame.
+/// The first symbol of each frame has the tag pnc_frame. With adapted rates, each frame waits for
+/// its grant on the message port "grants".
 class qam_source : virtual public gr::block
 {
 public:

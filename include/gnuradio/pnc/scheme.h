@@ -51,6 +51,16 @@ public:
     int list_size() const { return d_receiver.list_size; }
     /// In terminals, with the default worked out.
     int window() const { return d_window; }
+    /// The most layers in a window, which bounds it further where terminals differ in their MCS.
+    int window_layers() const;
+
+    /// Whether a limit is set on the backhaul's load.
+    bool is_limited() const { return d_receiver.total_limit > 0 || d_receiver.link_limit > 0; }
+    /// Whether each frame travels in messages of its own, so that its load is exact.
+    bool sends_frames_apart() const;
+    /// Whether each frame waits for a grant, which follows from its drop's slow facts and from the
+    /// frames before it.
+    bool waits_for_grants() const;
 
 private:
     network d_net;

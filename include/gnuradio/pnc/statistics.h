@@ -6,6 +6,7 @@
 #include <array>
 #include <cstdint>
 #include <utility>
+#include <vector>
 
 namespace gr::pnc {
 
@@ -29,8 +30,27 @@ struct statistics {
     std::uint64_t peak_link_bits = 0;       ///< the payload of one frame at one access point
     std::array<std::uint64_t, max_terminals> terminal_losses{};
 
+    /// With all signalling, of one frame and of one link in one frame. They are taken only where
+    /// each frame travels in messages of its own.
+    std::uint64_t peak_total_bits = 0;
+    std::uint64_t peak_link_total_bits = 0;
+    std::uint64_t delivered_bits = 0; ///< the data of the delivered packets
+    std::array<std::uint64_t, max_terminals> terminal_bits{};
+    /// How many packets the central unit had after each number of round trips, and no sooner.
+    std::array<std::uint64_t, 256> latencies{};
+
     /// The share of frames that were in outage or dropped. NaN without frames.
     double outage() const { return double(outages + dropped) / double(frames); }
+    /// Up to the last that is not zero.
+    std::vector<std::uint64_t> used_latencies() const
+    {
+        std::vector<std::uint64_t> used(latencies.begin(), latencies.end());
+        while (!used.empty() && used.back() == 0) {
+            used.pop_back();
+        }
+        return used;
+    }
+
     /// Counts that many more frames as dropped, or with a negative number takes them back.
     void add_dropped(std::int64_t count, int terminals)
     {
@@ -62,6 +82,9 @@ constexpr std::pair<const char*, std::uint64_t statistics::*> statistics_fields[
     { "packets_lost", &statistics::packets_lost },
     { "packets_lost_squares", &statistics::packets_lost_squares },
     { "peak_link_bits", &statistics::peak_link_bits },
+    { "peak_total_bits", &statistics::peak_total_bits },
+    { "peak_link_total_bits", &statistics::peak_link_total_bits },
+    { "delivered_bits", &statistics::delivered_bits },
 };
 
 } // namespace gr::pnc

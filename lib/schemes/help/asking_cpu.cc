@@ -7,6 +7,7 @@
 #include "schemes/help/gaussian_planner.h"
 #include "schemes/help/helping_ap.h"
 #include "schemes/parts/central_receiver.h"
+#include "schemes/plan/forecasts.h"
 
 #include <algorithm>
 #include <utility>
@@ -16,6 +17,11 @@ namespace {
 
 // Each is a round trip, and the later ones gain little.
 constexpr int most_rounds_of_help = 12;
+// About what a request and its reply take beyond their contents, and the least that an offer does.
+constexpr double bits_of_an_exchange = 400;
+constexpr double least_offer_bits = 300;
+// The offers tell of only some blocks, so rates are chosen with more doubt than the forecast's own.
+constexpr float doubt_db = 1.5F;
 
 struct wish : survey_reply::wish {
     std::size_t ap;
@@ -46,18 +52,40 @@ public:
         }
     }
 
+    drop_plan plan(const drop_outlook& outlook) override
+    {
+        drop_outlook less = outlook;
+        less.total_bits *= d_policy.tuning.planned_share;
+        for (double& bits : less.link_bits) {
+            bits *= d_policy.tuning.planned_share;
+        }
+        d_blocks = outlook.timing.blocks(d_net);
+        const bool is_limited = std::isfinite(std::min(less.total_bits, less.link_bits[0]));
+        drop_plan made =
+            is_limited ? plan_beams(d_net, less,
+                                    d_policy.at_aps ? planning::with_decoding : planning::beams, {})
+                       : forecast_at_cpu(d_net, outlook, true, true);
+        for (sinr_forecast& each : made.forecasts) {
+            each.doubt_db = doubt_db;
+            each.most_mcs = mcs_count - 1;
+        }
+        made.orders.clear();
+        made.listens_to.assign(d_policy.at_aps ? 0 : d_net.aps(), 0);
+        return made;
+    }
+
     void step(std::span<cpu_frame* const> frames) override
     {
         for (cpu_frame* frame : frames) {
             note_holdings(*frame);
             if (!frame->notes.empty() && take_replies(*frame) &&
-                frame->missing(d_net, frame->known) != 0) {
+                frame->missing(frame->known) != 0) {
                 d_receiver.queue(*frame, frame->notes.get<search>().received);
             }
         }
         d_receiver.decode_queued();
         for (cpu_frame* frame : frames) {
-            if (frame->missing(d_net, frame->known) != 0) {
+            if (frame->missing(frame->known) != 0) {
                 go_on(*frame);
             }
         }
@@ -116,22 +144,25 @@ private:
                 available.insert(ap.holds.inserted(i));
             }
         }
-        const terminal_set missing = frame.missing(d_net, available);
+        const terminal_set missing = frame.missing(available);
         const bool must_survey =
-            missing != 0 &&
+            missing != 0 && frame.rounds_left > 1 &&
             (frame.notes.empty() || (missing & ~frame.notes.get<search>().surveyed) != 0);
         const terminal_set unwanted = useless(available, missing);
         if (must_survey) {
-            request_words<survey_request>(d_net, frame, true, unwanted);
+            request_words<survey_request>(frame, true, unwanted);
             auto& state = frame.notes.get<search>() = {};
             state.surveyed = missing;
             state.has_all_offers =
-                d_exact && d_net.all_antennas() <= int(exact_planner::most_offers);
-            state.targets.fill(needed_sinr(d_net) * (d_policy.at_aps
-                                                         ? d_policy.tuning.first_target
-                                                         : d_policy.tuning.first_target_of_all));
+                is_limited(frame) || frame.rounds_left == 2 ||
+                (d_exact && d_net.all_antennas() <= int(exact_planner::most_offers));
+            for_each_terminal(missing, [&](int terminal) {
+                state.targets[terminal] =
+                    d_thresholds.of(*frame.net, terminal).needed * first_target(frame);
+            });
             survey(frame, missing, state.has_all_offers ? survey_depth::all : survey_depth::strong);
-        } else if (!request_words<words_request>(d_net, frame, true, unwanted) && missing != 0) {
+        } else if (!request_words<words_request>(frame, true, unwanted) && missing != 0 &&
+                   !frame.notes.empty()) {
             ask_for_help(frame, frame.notes.get<search>(), available, missing);
         }
     }
@@ -148,10 +179,70 @@ private:
         return d_exact ? 0 : missing & ~tied;
     }
 
-    static void survey(cpu_frame& frame, terminal_set missing, survey_depth depth)
+    static bool is_limited(const cpu_frame& frame)
     {
-        for (std::size_t ap = 0; ap < frame.aps.size(); ++ap) {
+        return std::isfinite(std::min(frame.bits_left, frame.aps[0].bits_left));
+    }
+
+    /// With one round of help, there is no second try.
+    double first_target(const cpu_frame& frame) const
+    {
+        const help_tuning& tuning = d_policy.tuning;
+        const double usual = d_policy.at_aps ? tuning.first_target : tuning.first_target_of_all;
+        const double share = d_net.has_mcs() ? tuning.first_target_of_mcs : usual;
+        return frame.rounds_left == 2 ? std::max(share, 1.0) * tuning.target_growth : share;
+    }
+
+    help_budget budget_of(const cpu_frame& frame) const
+    {
+        help_budget budget{ frame.bits_left, {}, 2 * double(d_net.symbols()) + 100 };
+        for (std::size_t ap = 0; is_limited(frame) && ap < frame.aps.size(); ++ap) {
+            // Some may have been asked for a packet already.
+            const auto* asked = std::get_if<help_request>(&frame.aps[ap].request);
+            const double taken =
+                frame.aps[ap].asked && asked != nullptr
+                    ? 8 * double(asked->known.words.size() +
+                                 std::popcount(asked->wanted) * d_net.packet_bytes()) +
+                          bits_of_an_exchange
+                    : 0;
+            budget.total -= taken;
+            budget.links.push_back(frame.aps[ap].bits_left - taken - bits_of_an_exchange);
+        }
+        return budget;
+    }
+
+    /// Under a limit, the offers get their share of what the words leave. Where that is too little
+    /// for all access points, those that send no words take turns.
+    void survey(cpu_frame& frame, terminal_set missing, survey_depth depth) const
+    {
+        double left = frame.bits_left;
+        std::vector<double> words(frame.aps.size());
+        for (std::size_t ap = 0; is_limited(frame) && ap < frame.aps.size(); ++ap) {
+            if (frame.aps[ap].asked) {
+                for (const layer_set& g : frame.request<survey_request>(ap).equations) {
+                    words[ap] += 8 * double(word_bytes_of(*frame.net, g));
+                }
+                left -= words[ap] + bits_of_an_exchange;
+            }
+        }
+        const double share = d_policy.tuning.survey_share;
+        const double each = std::max(share * left / double(frame.aps.size()), least_offer_bits);
+        double affordable = left / 2 / (each + bits_of_an_exchange);
+        for (std::size_t turn = 0; turn < frame.aps.size(); ++turn) {
+            const std::size_t ap = (frame.number + turn) % frame.aps.size();
+            const bool can_offer = std::isinf(left) || --affordable >= 0;
+            if (!can_offer && !frame.aps[ap].asked) {
+                continue;
+            }
             auto& request = frame.request<survey_request>(ap);
+            if (is_limited(frame)) {
+                const double on_link = frame.aps[ap].bits_left - words[ap] - bits_of_an_exchange;
+                request.most_bits = std::uint32_t(std::clamp(
+                    can_offer ? std::min(each, std::max(share * on_link,
+                                                        std::min(least_offer_bits, on_link)))
+                              : 0,
+                    8.0, 1e9));
+            }
             request.missing = missing;
             request.depth = depth;
         }
@@ -169,12 +260,13 @@ private:
             if (frame.aps[offer.ap].present || offer.bits > 0) {
                 d_open.push_back(offer);
                 d_open.back().can_grow = frame.aps[offer.ap].present;
+                d_open.back().opening_bits = is_limited(frame) ? opening_bits(offer) : 0;
             }
         }
         if (d_exact && state.has_all_offers && d_open.size() <= exact_planner::most_offers) {
             d_exact->set_offers(d_open, frame.known);
             if (!d_policy.at_aps || !send_known(frame)) {
-                request_beams(frame, d_exact->plan());
+                request_beams(frame, d_exact->plan(budget_of(frame)));
             }
             return;
         }
@@ -182,14 +274,23 @@ private:
         if (left == 0) {
             return;
         }
-        d_gaussian.set_offers(d_open, left, available);
+        d_gaussian.set_offers(*frame.net, d_open, left, available, budget_of(frame));
         d_gaussian.raise_failed_targets(state.targets);
-        if (!state.has_all_offers && left == missing && !d_gaussian.can_reach(state.targets)) {
+        if (!state.has_all_offers && frame.rounds_left > 1 && left == missing &&
+            !d_gaussian.can_reach(state.targets)) {
             state.has_all_offers = true;
             survey(frame, state.surveyed, survey_depth::rest);
         } else {
             request_beams(frame, d_gaussian.plan(state.targets));
         }
+    }
+
+    /// The offer does not name the weak terminals, whose gains take a few bits each.
+    double opening_bits(const beam_offer& offer) const
+    {
+        const auto blocks = double(std::max(d_blocks, offer.channel.tones(d_net)));
+        return bits_of_an_exchange +
+               d_net.terminals() * (5 + blocks * (5 + std::log2(1 + offer.power) / 2));
     }
 
     /// To the access point that is likeliest to decode more with it.
@@ -201,15 +302,14 @@ private:
                 best = std::min(best, { d_exact->bound_at(ap), ap });
             }
         }
-        return best.second < frame.aps.size() &&
-               share_known<help_request>(d_net, frame, best.second);
+        return best.second < frame.aps.size() && share_known<help_request>(frame, best.second);
     }
 
     /// Each missing terminal's cheapest, once. Returns the terminals that are then expected.
     terminal_set grant_wishes(cpu_frame& frame, search& state, terminal_set missing) const
     {
-        const int bits = d_net.bits_per_symbol();
-        const terminal_set solved = frame.known.solved(bits);
+        const network& net = *frame.net;
+        const terminal_set solved = frame.known.solved(net);
         std::ranges::stable_sort(state.wishes, {},
                                  [](const wish& w) { return std::popcount(w.wanted); });
         terminal_set expected = 0;
@@ -222,11 +322,11 @@ private:
             auto& request = frame.request<help_request>(each.ap);
             request.wanted |= only(each.terminal);
             for_each_terminal(each.wanted, [&](int terminal) {
-                for (int layer = terminal * bits; layer < (terminal + 1) * bits; ++layer) {
+                for_each_layer(net, terminal, [&](int layer) {
                     if (frame.aps[each.ap].holds.insert(layer_set::single(layer))) {
-                        request.known.add(d_net, layer_set::single(layer), frame.known);
+                        request.known.add(net, layer_set::single(layer), frame.known);
                     }
-                }
+                });
             });
         }
         return expected;
@@ -244,6 +344,8 @@ private:
 
     network d_net;
     help_policy d_policy;
+    terminal_thresholds d_thresholds;
+    std::size_t d_blocks = 1; // of a frame, where the slow facts have told
     central_receiver d_receiver;
     gaussian_planner d_gaussian;
     std::optional<exact_planner> d_exact;

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 namespace gr::pnc {
 namespace {
@@ -78,7 +79,7 @@ void exact_planner::set_bits(std::span<const unsigned> bits)
 /// The least B(g) among the equations that are new, and its g: the next in the SIC order.
 std::pair<double, equation> exact_planner::easiest_equation(const equation_span& known)
 {
-    remaining_bounds(d_net, known, d_spectrum.weights(), d_equations, d_bounds);
+    remaining_bounds(known, d_spectrum.weights(), d_equations, d_bounds);
     std::pair<double, equation> best(no_chance, 0);
     for (std::size_t i = 1; i < d_bounds.size();
          i = d_choice == equation_choice::any ? i + 1 : 2 * i) {
@@ -190,7 +191,36 @@ void exact_planner::remove_spare_bits(std::vector<unsigned>& bits, int steps, do
     }
 }
 
-std::vector<unsigned> exact_planner::plan()
+/// Removes the bits that matter least until the rest fit, and says whether they still have a
+/// chance.
+bool exact_planner::trim_to(const help_budget& budget, std::vector<unsigned>& bits, int steps)
+{
+    while (true) {
+        help_budget left = budget;
+        std::size_t fitting = 0;
+        while (fitting < bits.size() &&
+               left.spend(d_offers[fitting], d_offers[fitting].bits, bits[fitting])) {
+            ++fitting;
+        }
+        if (fitting == bits.size()) {
+            return worst_bound(bits, steps) <= d_tuning.fair_chance * needed_bound(d_net);
+        }
+        const std::size_t ap = d_offers[fitting].ap;
+        const bool is_link_full = left.links[ap] < left.total;
+        const auto fewer = [this](unsigned count) { return count > d_least_bits ? count - 1 : 0; };
+        std::pair best(HUGE_VAL, fitting);
+        for (std::size_t i = 0; i < bits.size(); ++i) {
+            if (bits[i] > d_offers[i].bits && (!is_link_full || d_offers[i].ap == ap)) {
+                const unsigned before = std::exchange(bits[i], fewer(bits[i]));
+                best = std::min(best, { worst_bound(bits, steps), i });
+                bits[i] = before;
+            }
+        }
+        bits[best.second] = fewer(bits[best.second]);
+    }
+}
+
+std::vector<unsigned> exact_planner::plan(const help_budget& budget)
 {
     std::vector<unsigned> bits = bits_of(d_offers);
     const auto [steps, best] = longest_useful_order();
@@ -209,7 +239,7 @@ std::vector<unsigned> exact_planner::plan()
         bound = worst_bound(bits, steps);
     }
     remove_spare_bits(bits, steps, std::max(target, bound));
-    return bits;
+    return !budget.is_limited() || trim_to(budget, bits, steps) ? bits : bits_of(d_offers);
 }
 
 } // namespace gr::pnc

@@ -35,7 +35,8 @@ public:
     /// The bound of the easiest new equation at one access point, if it knew all that is known.
     double bound_at(std::size_t ap);
     /// The bits that each offer is to have in all. If some have crossed, they were too few.
-    std::vector<unsigned> plan();
+    /// Under a limit, it buys nothing unless that gives a chance.
+    std::vector<unsigned> plan(const help_budget& budget = {});
 
 private:
     struct decoding_order {
@@ -48,6 +49,7 @@ private:
     double worst_bound(std::span<const unsigned> bits, int steps);
     decoding_order longest_useful_order();
     double add_bits(std::vector<unsigned>& bits, int steps, double bound, double target);
+    bool trim_to(const help_budget& budget, std::vector<unsigned>& bits, int steps);
     void remove_spare_bits(std::vector<unsigned>& bits, int steps, double target);
 
     network d_net;

@@ -12,6 +12,8 @@ namespace gr::pnc {
 namespace {
 
 constexpr std::size_t most_places = 4;
+// Plans that are tried under a limit, each with fewer terminals.
+constexpr std::size_t most_attempts = 4;
 // A target that is out of reach is capped at this share of the SINR that all offers give.
 constexpr double share_of_best_sinr = 0.95;
 // A terminal that failed at this share of its target, or more, shows that the target was too low.
@@ -39,8 +41,11 @@ class gaussian_planner::search
 public:
     search(const network& net, unsigned least_bits, unsigned most_bits, const help_tuning& tuning);
 
-    void
-    set_offers(std::span<const beam_offer> offers, terminal_set missing, const layer_span& known);
+    void set_offers(const network& net,
+                    std::span<const beam_offer> offers,
+                    terminal_set missing,
+                    const layer_span& known,
+                    help_budget budget);
     bool can_reach(const targets& wanted);
     void raise_failed_targets(targets& wanted);
     std::vector<unsigned> plan(const targets& wanted);
@@ -66,7 +71,10 @@ private:
     terminal_set cap_targets(const targets& wanted, terminal_set given_up = 0);
     terminal_set choose_terminals(const targets& wanted);
     by_step added_weights(std::size_t offer, unsigned bits) const;
+    void price_steps(std::size_t offer, unsigned bits);
     by_step rate_per_bit(Eigen::Index offer, terminal_set goals) const;
+    std::vector<unsigned> add_bits(terminal_set goals);
+    std::vector<unsigned> plan_within_limits(const targets& wanted);
     Eigen::ArrayXd rate_bounds(terminal_set goals) const;
     bool add_best_step(std::vector<unsigned>& bits, terminal_set goals);
     void remove_spare_bits(std::vector<unsigned>& bits, terminal_set may_fail);
@@ -75,7 +83,11 @@ private:
     unsigned d_least_bits;
     unsigned d_most_bits;
     help_tuning d_tuning;
-    double d_needed;
+    const network* d_frame_net = nullptr;
+    terminal_thresholds d_thresholds;
+    help_budget d_budget;
+    help_budget d_left;
+    std::vector<by_step> d_costs; // by offer, in bits for each I and Q
     std::span<const beam_offer> d_offers;
     std::vector<int> d_terminals; // the missing ones; k is an index into this
     std::size_t d_places = 1;
@@ -91,27 +103,25 @@ gaussian_planner::search::search(const network& net,
                                  unsigned least_bits,
                                  unsigned most_bits,
                                  const help_tuning& tuning)
-    : d_net(net),
-      d_least_bits(least_bits),
-      d_most_bits(most_bits),
-      d_tuning(tuning),
-      d_needed(needed_sinr(net))
+    : d_net(net), d_least_bits(least_bits), d_most_bits(most_bits), d_tuning(tuning)
 {
 }
 
-void gaussian_planner::search::set_offers(std::span<const beam_offer> offers,
+void gaussian_planner::search::set_offers(const network& net,
+                                          std::span<const beam_offer> offers,
                                           terminal_set missing,
-                                          const layer_span& known)
+                                          const layer_span& known,
+                                          help_budget budget)
 {
+    d_frame_net = &net;
+    d_budget = std::move(budget);
     d_offers = offers;
     d_terminals.clear();
     layer_set unknown;
     const int bits = d_net.bits_per_symbol();
     for_each_terminal(missing, [&](int terminal) {
         d_terminals.push_back(terminal);
-        for (int bit = 0; bit < bits; ++bit) {
-            unknown.flip(terminal * bits + bit);
-        }
+        for_each_layer(net, terminal, [&](int layer) { unknown.flip(layer); });
     });
     d_places = 1;
     for (const beam_offer& offer : offers) {
@@ -183,13 +193,11 @@ double gaussian_planner::search::sinr(int k) const
 /// Each turns C into the Schur complement C - C e_k e_k^H C / C_kk.
 void gaussian_planner::search::cancel(int k)
 {
-    const int bits = d_net.bits_per_symbol();
     terminal_set decoded = only(k);
     if (d_equations.rank() > 0) {
-        for (int bit = 0; bit < bits; ++bit) {
-            d_sic.equations.insert(layer_set::single(d_terminals[k] * bits + bit));
-        }
-        const terminal_set solved = d_sic.equations.solved(bits);
+        for_each_layer(*d_frame_net, d_terminals[k],
+                       [this](int layer) { d_sic.equations.insert(layer_set::single(layer)); });
+        const terminal_set solved = d_sic.equations.solved(*d_frame_net);
         for_each_terminal(d_sic.undecoded,
                           [&](int j) { decoded |= has(solved, d_terminals[j]) ? only(j) : 0; });
     }
@@ -233,9 +241,10 @@ terminal_set gaussian_planner::search::cap_targets(const targets& wanted, termin
     while (d_sic.undecoded != 0) {
         std::pair best(0.0, 0);
         for_each_terminal(d_sic.undecoded & ~given_up, [&](int k) {
-            best = std::max(best, { sinr(k), k });
+            const double needed = d_thresholds.of(*d_frame_net, d_terminals[k]).needed;
+            best = sinr(k) >= d_tuning.least_hope * needed ? std::max(best, { sinr(k), k }) : best;
         });
-        if (best.first < d_tuning.least_hope * d_needed) {
+        if (best.first == 0) {
             break;
         }
         d_targets[best.second] = share_of_best_sinr * best.first;
@@ -291,6 +300,18 @@ gaussian_planner::search::by_step gaussian_planner::search::added_weights(std::s
     return added;
 }
 
+/// Sets what each step adds to an offer that has `bits`, and what it costs.
+void gaussian_planner::search::price_steps(std::size_t offer, unsigned bits)
+{
+    d_added_weights[offer] = added_weights(offer, bits);
+    for (unsigned step = 1; step <= longest_step; ++step) {
+        d_costs[offer][step - 1] =
+            d_left.is_limited()
+                ? d_left.cost(d_offers[offer], bits, bits + step) / d_left.bits_a_level
+                : step;
+    }
+}
+
 /// For each step, the growth of the useful sum rate, divided by the step's bits:
 ///
 ///     R = sum_k log(1 + min(SINR_k, target_k)) = -sum_k log max(C_kk, 1 / (1 + target_k)).
@@ -314,7 +335,7 @@ gaussian_planner::search::by_step gaussian_planner::search::rate_per_bit(Eigen::
         });
         sum -= shrinkage.unaryExpr([](double x) { return x < 1 ? std::log(x + 1e-300) : 0; });
     }
-    return sum / by_step::LinSpaced(1, longest_step);
+    return sum / d_costs[offer];
 }
 
 /// For each offer, a quick bound on rate_per_bit(). Where terminal k loses the share x_k of its
@@ -338,9 +359,8 @@ Eigen::ArrayXd gaussian_planner::search::rate_bounds(terminal_set goals) const
             bounds[offer] += sum[offer] * factors / (1 - most[offer] * factors).max(1e-15);
         }
     }
-    return Eigen::ArrayXd::NullaryExpr(count, [&](Eigen::Index offer) {
-        return (bounds[offer] / by_step::LinSpaced(1, longest_step)).maxCoeff();
-    });
+    return Eigen::ArrayXd::NullaryExpr(
+        count, [&](Eigen::Index offer) { return (bounds[offer] / d_costs[offer]).maxCoeff(); });
 }
 
 /// Takes the step that gains the most rate for each bit. False if none gains any to speak of.
@@ -365,6 +385,11 @@ bool gaussian_planner::search::add_best_step(std::vector<unsigned>& bits, termin
         }
     }
     const auto [offer, step] = best;
+    if (step > 0 && !d_left.spend(d_offers[offer], bits[offer], bits[offer] + step)) {
+        // A shorter step, or another link, may still fit.
+        d_added_weights[offer].tail(longest_step + 1 - step).setZero();
+        return d_left.total >= d_left.bits_a_level;
+    }
     for (std::size_t place = 0; step > 0 && place < d_places; ++place) {
         const double scale =
             d_sic.covariances[place].hear(row(offer, place), d_added_weights[offer][step - 1]);
@@ -372,7 +397,7 @@ bool gaussian_planner::search::add_best_step(std::vector<unsigned>& bits, termin
     }
     if (step > 0) {
         bits[offer] += step;
-        d_added_weights[offer] = added_weights(offer, bits[offer]);
+        price_steps(offer, bits[offer]);
     }
     return step > 0;
 }
@@ -403,22 +428,67 @@ void gaussian_planner::search::remove_spare_bits(std::vector<unsigned>& bits, te
     }
 }
 
-std::vector<unsigned> gaussian_planner::search::plan(const targets& wanted)
+/// From the state at the bits that have crossed, until the goals are reached or the budget is
+/// spent.
+std::vector<unsigned> gaussian_planner::search::add_bits(terminal_set goals)
 {
-    const terminal_set goals = choose_terminals(wanted);
+    d_left = d_budget;
     d_sic.candidates.resize(d_places);
     for (std::size_t place = 0; place < d_places; ++place) {
         d_sic.candidates[place].reset(d_sic.covariances[place], Eigen::Index(d_offers.size()),
                                       [&](std::size_t offer) { return row(offer, place); });
     }
     std::vector<unsigned> bits = bits_of(d_offers);
-    d_added_weights.clear();
+    d_added_weights.resize(bits.size());
+    d_costs.resize(bits.size());
     for (std::size_t offer = 0; offer < bits.size(); ++offer) {
-        d_added_weights.push_back(added_weights(offer, bits[offer]));
+        price_steps(offer, bits[offer]);
     }
     while ((d_sic.undecoded & goals) != 0 && add_best_step(bits, goals)) {
         run_sic();
     }
+    return bits;
+}
+
+std::vector<unsigned> gaussian_planner::search::plan_within_limits(const targets& wanted)
+{
+    d_targets.clear();
+    for (const int terminal : d_terminals) {
+        d_targets.push_back(wanted[terminal] * d_tuning.least_margin);
+    }
+    set_bits(bits_of(d_offers, d_most_bits));
+    run_sic();
+    terminal_set goals = ~d_sic.undecoded;
+    for (double& target : d_targets) {
+        target /= d_tuning.least_margin;
+    }
+    for (std::size_t attempt = 1;; ++attempt) {
+        set_bits(bits_of(d_offers));
+        run_sic();
+        std::vector<unsigned> bits = add_bits(goals);
+        std::vector<std::pair<double, int>> short_ones;
+        for_each_terminal(d_sic.undecoded & goals,
+                          [&](int k) { short_ones.emplace_back(sinr(k) / d_targets[k], k); });
+        if (short_ones.empty() || attempt == most_attempts) {
+            remove_spare_bits(bits, d_sic.undecoded);
+            return bits;
+        }
+        std::ranges::sort(short_ones);
+        for (const auto& [margin, k] :
+             std::span(short_ones)
+                 .first((short_ones.size() * attempt + most_attempts) / (most_attempts + 1))) {
+            goals &= ~only(k);
+        }
+    }
+}
+
+std::vector<unsigned> gaussian_planner::search::plan(const targets& wanted)
+{
+    if (d_budget.is_limited()) {
+        return plan_within_limits(wanted);
+    }
+    const terminal_set goals = choose_terminals(wanted);
+    std::vector<unsigned> bits = add_bits(goals);
     if ((d_sic.undecoded & goals) == 0) {
         remove_spare_bits(bits, d_sic.undecoded);
     }
@@ -435,11 +505,13 @@ gaussian_planner::gaussian_planner(const network& net,
 
 gaussian_planner::~gaussian_planner() = default;
 
-void gaussian_planner::set_offers(std::span<const beam_offer> offers,
+void gaussian_planner::set_offers(const network& net,
+                                  std::span<const beam_offer> offers,
                                   terminal_set missing,
-                                  const layer_span& known)
+                                  const layer_span& known,
+                                  help_budget budget)
 {
-    d_search->set_offers(offers, missing, known);
+    d_search->set_offers(net, offers, missing, known, std::move(budget));
 }
 
 bool gaussian_planner::can_reach(const targets& wanted) { return d_search->can_reach(wanted); }

@@ -23,6 +23,10 @@ namespace gr::pnc {
 /// Bits are added greedily, by the most rate for each bit, and those that later ones have made
 /// needless are then removed. A channel that varies within the frame is sampled at a few places,
 /// and the rate log(1 + SINR) is averaged over them.
+///
+/// Under a limit, a beam's first bits also pay for its gains. Terminals that all offers would
+/// barely save are given up at once, and then those furthest from their targets, until the rest
+/// fit.
 class gaussian_planner
 {
 public:
@@ -34,10 +38,13 @@ public:
                      const help_tuning& tuning);
     ~gaussian_planner();
 
-    /// `known` may tie the missing terminals to each other. The offers must outlive the calls
-    /// below.
-    void
-    set_offers(std::span<const beam_offer> offers, terminal_set missing, const layer_span& known);
+    /// `known` may tie the missing terminals to each other. The frame's network and the offers must
+    /// outlive the calls below.
+    void set_offers(const network& net,
+                    std::span<const beam_offer> offers,
+                    terminal_set missing,
+                    const layer_span& known,
+                    help_budget budget = {});
     /// Whether all offers together would bring every terminal to its target.
     bool can_reach(const targets& wanted);
     /// For terminals that have failed although the bits so far met their targets.

@@ -12,7 +12,7 @@ make_helping_ap(const scheme& settings, const help_policy& policy, llr_tap tap);
 /// Whether the central unit can weigh help by the exact receiver's own bounds.
 inline bool is_one_window(const scheme& settings)
 {
-    return settings.window() == settings.net().terminals();
+    return settings.net().has_one_rate() && settings.window() == settings.net().terminals();
 }
 
 } // namespace gr::pnc

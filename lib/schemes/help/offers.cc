@@ -14,4 +14,17 @@ std::vector<unsigned> bits_of(std::span<const beam_offer> offers, unsigned allow
     return bits;
 }
 
+bool help_budget::spend(const beam_offer& offer, unsigned from, unsigned to)
+{
+    const double bits = cost(offer, from, to);
+    if (is_limited() && bits > std::min(total, links[offer.ap])) {
+        return false;
+    }
+    if (is_limited()) {
+        total -= bits;
+        links[offer.ap] -= bits;
+    }
+    return true;
+}
+
 } // namespace gr::pnc

@@ -42,7 +42,8 @@ void central_receiver::decode_samples(std::span<cpu_frame* const> frames, quanti
     for (std::size_t first = 0; first < frames.size(); first += d_antennas.size()) {
         for (std::size_t i = 0; i < std::min(d_antennas.size(), frames.size() - first); ++i) {
             cpu_frame& frame = *frames[first + i];
-            d_jobs.push_back({ frame.number, gather(frame, fit, d_antennas[i]), &frame.known });
+            d_jobs.push_back(
+                { frame.net, frame.number, gather(frame, fit, d_antennas[i]), &frame.known });
         }
         decode_queued();
     }
@@ -70,7 +71,7 @@ std::span<antenna_signal> central_receiver::gather(cpu_frame& frame,
 
 void central_receiver::queue(cpu_frame& frame, received_beams& beams)
 {
-    d_jobs.push_back({ frame.number, beams.as_antennas(d_net), &frame.known });
+    d_jobs.push_back({ frame.net, frame.number, beams.as_antennas(d_net), &frame.known });
 }
 
 void central_receiver::decode_queued()

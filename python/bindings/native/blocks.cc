@@ -41,6 +41,11 @@ void bind_messages(py::module_& m)
             return py::make_tuple(done->finished_below, done->delivered, bytes_of(done->packets));
         },
         "network"_a, "message"_a, "first_frame"_a = 0);
+    m.def("to_grant", [](const network& net, const pmt::pmt_t& message) -> py::object {
+        const auto grant = to_grant(net, message);
+        return grant ? py::object(py::make_tuple(grant->first, net.with_mcs(grant->second)))
+                     : py::none();
+    });
 }
 
 py::list describe_aps(const cpu_decoder& block)
@@ -87,6 +92,7 @@ void bind_blocks(py::module_& m)
     block_class<cpu_decoder>(m, "cpu_decoder",
                              "The central unit: backhaul messages in, packets out.")
         .def(py::init(&cpu_decoder::make), "scheme"_a, "deadline"_a = 0.0, "wait"_a = 0.0)
+        .def("_set_limits", &cpu_decoder::set_limits)
         .def("access_points", &describe_aps)
         .def("frames_before_first", &cpu_decoder::frames_before_first)
         .def("_counts", [](const cpu_decoder& block, int terminals, std::int64_t never_sent) {

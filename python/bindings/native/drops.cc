@@ -23,14 +23,15 @@ py::tuple drop_of(const network& net,
                   size_t blocks)
 {
     const drop slow(model, net, seed, frame, noise_variance(snr_db));
-    const std::vector<float> mean_gains = model->mean_gains(seed, frame);
+    const link_statistics& links = slow.links();
+    const std::vector<float>& mean_gains = links.mean_gains;
     array<std::complex<double>> rows({ mean_gains.size(), size_t(net.antennas()) });
     std::fill_n(rows.mutable_data(), rows.size(), 0);
     for (size_t link = 0; link < mean_gains.size(); ++link) {
         rows.mutable_at(link, 0) = mean_gains[link];
-        for (int d = 1; slow.correlation() != nullptr && d < net.antennas(); ++d) {
+        for (int d = 1; !links.first_rows.empty() && d < net.antennas(); ++d) {
             rows.mutable_at(link, d) =
-                double(mean_gains[link]) * slow.correlation()->first_row(link)[d];
+                double(mean_gains[link]) * links.first_rows[link * net.antennas() + d];
         }
     }
     const std::array shape{ blocks, size_t(net.all_antennas()), size_t(net.terminals()) };
@@ -40,13 +41,13 @@ py::tuple drop_of(const network& net,
     std::vector<sample> heard(shape[1] * shape[2]);
     for (size_t i = 0; i < blocks; ++i) {
         slow.draw(frame, first_block + i, drawn);
-        if (slow.pilots() > 0) {
+        if (links.pilots > 0) {
             slow.hear_pilots(frame, first_block + i, drawn, heard);
         }
         std::ranges::copy(drawn, gains.mutable_data(i));
         std::ranges::copy(heard, pilots.mutable_data(i));
     }
-    return py::make_tuple(rows, array_of(slow.pilot_of()), array_of(slow.powers()), gains, pilots);
+    return py::make_tuple(rows, array_of(links.pilot_of), array_of(links.powers), gains, pilots);
 }
 
 /// What the MMSE receiver makes of some access points' antennas: for each terminal that it keeps,

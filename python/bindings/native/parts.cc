@@ -80,7 +80,8 @@ struct problem {
 py::tuple plan_gaussian(const problem& given, double target, unsigned least, unsigned most)
 {
     gaussian_planner planner(given.net, least, most, {});
-    planner.set_offers(given.offers, first_terminals(given.net.terminals()), given.known);
+    planner.set_offers(given.net, given.offers, first_terminals(given.net.terminals()),
+                       given.known);
     gaussian_planner::targets targets;
     targets.fill(target);
     const bool can_reach = planner.can_reach(targets);
@@ -107,6 +108,8 @@ std::shared_ptr<scheme_recipe> tuned_recipe(const help_tuning& tuning, bool aps_
 
 } // namespace
 
+void bind_plans(py::module_& m);
+
 void bind_parts(py::module_& m)
 {
     m.def("form_beams", &form_beams);
@@ -123,16 +126,21 @@ void bind_parts(py::module_& m)
         .def_readwrite("first_target_of_all", &help_tuning::first_target_of_all)
         .def_readwrite("target_growth", &help_tuning::target_growth)
         .def_readwrite("least_hope", &help_tuning::least_hope)
+        .def_readwrite("first_target_of_mcs", &help_tuning::first_target_of_mcs)
+        .def_readwrite("least_margin", &help_tuning::least_margin)
+        .def_readwrite("survey_share", &help_tuning::survey_share)
+        .def_readwrite("planned_share", &help_tuning::planned_share)
         .def_readwrite("fair_chance", &help_tuning::fair_chance)
         .def_readwrite("first_bound", &help_tuning::first_bound)
         .def_readwrite("least_progress", &help_tuning::least_progress)
         .def_readwrite("hopeful_share", &help_tuning::hopeful_share);
     m.def("tuned_recipe", &tuned_recipe);
-    m.def("least_sinr", &least_sinr);
-    m.def("needed_sinr", &needed_sinr);
-    m.def("clean_sinr", &clean_sinr);
-    m.def("needed_bound", &needed_bound);
-    m.def("hopeless_bound", &hopeless_bound);
+    bind_plans(m);
+    m.def("least_sinr", &least_sinr, "network"_a, "terminal"_a = 0);
+    m.def("needed_sinr", &needed_sinr, "network"_a, "terminal"_a = 0);
+    m.def("clean_sinr", &clean_sinr, "network"_a, "terminal"_a = 0);
+    m.def("needed_bound", &needed_bound, "network"_a, "terminal"_a = 0);
+    m.def("hopeless_bound", &hopeless_bound, "network"_a, "terminal"_a = 0);
     m.def("quantiser_noise", &quantiser_noise);
     m.def("quantiser_step", [](const array<float>& parts, unsigned bits) {
         require(bits >= 1 && bits <= 16, "a quantiser has 1 to 16 bits");

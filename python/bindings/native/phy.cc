@@ -68,7 +68,7 @@ void bind_framing(py::module_& m)
     m.def("transmit",
           [](const network& net, std::uint64_t frame, int terminal, const py::bytes& packet) {
               std::vector<sample> symbols(padded(net.symbols()));
-              transmitter(net).send(frame, terminal, span_of(packet), symbols);
+              transmitter(net).send(net, frame, terminal, span_of(packet), symbols);
               return array_of(std::span(symbols).first(net.symbols()));
           });
 }

@@ -96,6 +96,10 @@ void bind_nodes(py::module_& m)
     py::register_exception<malformed_message>(m, "MalformedMessage", PyExc_ValueError);
     py::class_<access_point>(m, "AccessPoint")
         .def(py::init<const scheme&, int>())
+        .def("announce",
+             [](access_point& ap, std::uint64_t frame, const py::bytes& facts) {
+                 return sole(ap.announce(frame, { span_of(facts).begin(), span_of(facts).end() }));
+             })
         .def("room", &access_point::room)
         .def(
             "report",
@@ -152,11 +156,17 @@ py::dict run_frames(const scheme& settings,
     simulation_result result;
     // For each drop, the running sums of each terminal's losses, and then of the outages.
     std::vector<std::vector<std::uint64_t>> after_drops;
+    std::vector<std::vector<std::uint64_t>> bits_after_drops;
     const auto on_drop = [&](const statistics& so_far) {
         auto& row =
             after_drops.emplace_back(so_far.terminal_losses.begin(),
                                      so_far.terminal_losses.begin() + settings.net().terminals());
         row.push_back(so_far.outages + so_far.dropped);
+        if (!settings.net().has_one_rate()) {
+            bits_after_drops.emplace_back(so_far.terminal_bits.begin(),
+                                          so_far.terminal_bits.begin() +
+                                              settings.net().terminals());
+        }
     };
     {
         const py::gil_scoped_release unlocked;
@@ -167,12 +177,16 @@ py::dict run_frames(const scheme& settings,
     py::dict counts = dict_of(result.counts, settings.net().terminals());
     counts["undetected_errors"] = result.undetected_errors;
     counts["after_drops"] = after_drops;
+    counts["bits_after_drops"] = bits_after_drops;
     return counts;
 }
 
 /// The counts of one frame, and what crossed at each access point, read off the messages.
-py::tuple
-follow_frame(const scheme& settings, air_interface& air, std::uint64_t seed, std::uint64_t frame)
+py::tuple follow_frame(const scheme& settings,
+                       air_interface& air,
+                       std::uint64_t seed,
+                       std::uint64_t frame,
+                       std::uint64_t drop_frames)
 {
     const network& net = settings.net();
     const protocol wire(settings);
@@ -183,6 +197,9 @@ follow_frame(const scheme& settings, air_interface& air, std::uint64_t seed, std
         message content;
         wire.parse(data, content);
         for (const record& r : content.records) {
+            if (r.frame != frame) {
+                continue;
+            }
             bits[content.ap][content.is_for_cpu() ? 0 : 1] += 8 * r.words.size();
             bits[content.ap][2] += r.payload_bits(net) - 8 * r.words.size();
             for (std::size_t i = 0; content.is_for_cpu() && i < r.equations.size(); ++i) {
@@ -190,15 +207,27 @@ follow_frame(const scheme& settings, air_interface& air, std::uint64_t seed, std
             }
         }
     };
-    const simulation_result result = simulate(settings, air, seed, frame, 1, hooks);
+    network sent = net;
+    hooks.on_frame = [&sent](const network& rated) { sent = rated; };
+    // Adapted rates follow from the drop's earlier frames.
+    const std::uint64_t earlier = net.adapts() ? frame % drop_frames : 0;
+    hooks.drop_frames = drop_frames;
+    const statistics before = simulate(settings, air, seed, frame - earlier, earlier, hooks).counts;
+    simulation_result result = simulate(settings, air, seed, frame - earlier, earlier + 1, hooks);
+    for (const auto& [name, field] : statistics_fields) {
+        result.counts.*field -= before.*field;
+    }
+    for (int terminal = 0; terminal < net.terminals(); ++terminal) {
+        result.counts.terminal_losses[terminal] -= before.terminal_losses[terminal];
+    }
     py::list aps;
     for (int ap = 0; ap < net.aps(); ++ap) {
         terminal_set involved = 0;
         for (int i = 0; i < decoded[ap].rank(); ++i) {
             involved |= decoded[ap].inserted(i).terminals(net.bits_per_symbol());
         }
-        aps.append(py::make_tuple(decoded[ap].solved(net.bits_per_symbol()), involved, bits[ap][0],
-                                  bits[ap][1], bits[ap][2]));
+        aps.append(py::make_tuple(decoded[ap].solved(sent), involved, bits[ap][0], bits[ap][1],
+                                  bits[ap][2]));
     }
     return py::make_tuple(dict_of(result.counts, net.terminals()), aps);
 }
@@ -220,6 +249,18 @@ void bind_schemes(py::module_& m)
           "cancelled"_a = nullptr, "identical_data"_a = false, "checked_seed"_a = py::none(),
           "drop_frames"_a = 1);
     m.def("follow_frame", &follow_frame);
+    m.def("messages_of", [](const scheme& settings, air_interface& air, std::uint64_t seed,
+                            std::uint64_t count, std::uint64_t drop_frames) {
+        py::list messages;
+        simulation_hooks hooks;
+        hooks.drop_frames = drop_frames;
+        hooks.on_message = [&messages](std::span<const std::uint8_t> data) {
+            messages.append(bytes_of(data));
+        };
+        return py::make_tuple(dict_of(simulate(settings, air, seed, 0, count, hooks).counts,
+                                      settings.net().terminals()),
+                              messages);
+    });
 }
 
 } // namespace gr::pnc::bindings

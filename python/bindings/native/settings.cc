@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "settings.h"
+#include "backhaul/load.h"
 #include "backhaul/protocol.h"
 #include "kernels/targets.h"
 #include "schemes/recipes.h"
@@ -15,7 +16,7 @@ py::dict traits_of(const scheme_recipe& recipe)
     const scheme_traits& traits = recipe.traits;
     return py::dict("chooses_rows"_a = traits.chooses_rows, "is_baseline"_a = traits.is_baseline,
                     "sample_bits"_a = traits.sample_bits, "llr_bits"_a = traits.llr_bits,
-                    "scales"_a = traits.scales);
+                    "scales"_a = traits.scales, "plans"_a = traits.plans);
 }
 
 void bind_network(py::module_& m)
@@ -25,10 +26,34 @@ void bind_network(py::module_& m)
             return network(settings_from<network_settings>(values));
         }))
         .def("_values", [](const network& net) { return dict_from(net.settings()); })
+        .def("_packet_sizes",
+             [](const network& net) {
+                 std::vector<std::size_t> sizes(net.terminals());
+                 for (int terminal = 0; terminal < net.terminals(); ++terminal) {
+                     sizes[terminal] = net.packet_bytes(terminal);
+                 }
+                 return sizes;
+             })
+        .def("_layer_sizes",
+             [](const network& net) {
+                 // Each layer's bits, with zero for one that is not in use.
+                 std::vector<std::size_t> sizes(net.layers());
+                 for (int layer = 0; layer < net.layers(); ++layer) {
+                     sizes[layer] = 8 * word_bytes_of(net, layer_set::single(layer));
+                 }
+                 return sizes;
+             })
+        .def("_rates",
+             [](const network& net) {
+                 return std::vector<int>(net.mcs().begin(), net.mcs().begin() + net.terminals());
+             })
+        .def_property_readonly("_has_one_rate", &network::has_one_rate)
+        .def_property_readonly("_word_bytes", py::overload_cast<>(&network::word_bytes, py::const_))
         .def_property_readonly("bits_per_symbol", &network::bits_per_symbol)
         .def_property_readonly("layers", &network::layers)
         .def_property_readonly("symbols", &network::symbols, "Channel uses in a frame.")
-        .def_property_readonly("packet_bytes", &network::packet_bytes,
+        .def_property_readonly("packet_bytes",
+                               py::overload_cast<>(&network::packet_bytes, py::const_),
                                "What one terminal carries in a frame.")
         .def_property_readonly("user_bits", &network::user_bits,
                                "The bits of all layers in a frame.");
@@ -43,9 +68,12 @@ void bind_scheme(py::module_& m)
         .def(py::init([](const network& net, const py::object& kind,
                          const std::shared_ptr<mapping_table>& table, const py::dict& values) {
             const auto receiver = settings_from<receiver_settings>(values);
-            return py::isinstance<py::str>(kind)
-                       ? scheme(net, kind.cast<std::string>(), table, receiver)
-                       : scheme(net, kind.cast<std::shared_ptr<scheme_recipe>>(), table, receiver);
+            scheme made =
+                py::isinstance<py::str>(kind)
+                    ? scheme(net, kind.cast<std::string>(), table, receiver)
+                    : scheme(net, kind.cast<std::shared_ptr<scheme_recipe>>(), table, receiver);
+            const load_limits checked(made);
+            return made;
         }))
         .def_property_readonly("name", &scheme::name)
         .def("_traits", [](const scheme& settings) { return traits_of(settings.recipe()); })

@@ -2,6 +2,7 @@
 // The signal path on whole arrays. python/pnc/phy checks their shapes, and documents them.
 #include "channel/flat_channel.h"
 #include "coding/framing.h"
+#include "coding/transmitter.h"
 #include "detect/demapper.h"
 #include "detect/equation_decoder.h"
 #include "detect/ranking.h"
@@ -66,9 +67,10 @@ array<sample> modulate(const network& net, const bits& coded)
     const size_t length = net.bits_per_symbol() * packed_bytes(net.symbols());
     const size_t count = coded.size() / length;
     array<sample> symbols({ count, padded(net.symbols()) });
+    transmitter terminal(net);
     for (size_t i = 0; i < count; ++i) {
-        map_qam(row_of(coded.data(), i, length), net.bits_per_symbol(),
-                row_of(symbols.mutable_data(), i, padded(net.symbols())));
+        terminal.modulate(net, 0, row_of(coded.data(), i, length),
+                          row_of(symbols.mutable_data(), i, padded(net.symbols())));
     }
     return symbols;
 }
@@ -158,7 +160,7 @@ array<float> llrs(const network& net,
     const py::gil_scoped_release unlocked;
     demapper engine(net);
     const constellation qam(net);
-    const auto code = make_code(net);
+    code_set codes;
     std::vector<antenna_signal> heard(gains.shape(1));
     std::vector<observation> seen(heard.size());
     std::vector<std::uint8_t> word(net.word_bytes());
@@ -180,7 +182,8 @@ array<float> llrs(const network& net,
                 continue;
             }
             known.word_of(own[i], word);
-            code->encode(word, coded);
+            const int terminal = own[i] == 0 ? 0 : qam.terminal_of(std::countr_zero(own[i]));
+            codes.of(net, terminal).encode(std::span(word).first(net.word_bytes(terminal)), coded);
             for (size_t t = 0; t < net.symbols(); ++t) {
                 next[i * net.symbols() + t] =
                     ((coded[t / 8] >> (t % 8)) & 1U) != 0 ? -max_llr : max_llr;
@@ -190,18 +193,20 @@ array<float> llrs(const network& net,
     return out;
 }
 
-/// Each row of LLRs has its frame and its equation.
+/// Each row of LLRs has its frame and its equation, whose code is that of this terminal.
 py::tuple decode(const network& net,
                  const py::dict& values,
                  const array<float>& llrs,
                  const numbers& frames,
-                 const bits& rows)
+                 const bits& rows,
+                 int terminal)
 {
+    const size_t word_bytes = net.word_bytes(terminal);
     const auto receiver = settings_from<receiver_settings>(values);
-    const auto code = make_code(net, receiver.iterations);
+    const auto code = make_code(net, receiver.iterations, terminal);
     const size_t count = frames.size();
     const size_t length = padded(net.symbols());
-    bits words({ count, net.word_bytes() });
+    bits words({ count, word_bytes });
     array<bool> passed(py::ssize_t(frames.size()));
     std::uint8_t* all_words = words.mutable_data();
     bool* verdicts = passed.mutable_data();
@@ -224,10 +229,9 @@ py::tuple decode(const network& net,
                 return !equations[i].empty() &&
                        word_is_valid(crc_mask(frames.data()[first + i], equations[i]), word);
             };
-            code->decode(soft, { all_words + first * net.word_bytes(), size * net.word_bytes() },
-                         passes);
+            code->decode(soft, { all_words + first * word_bytes, size * word_bytes }, passes);
             for (size_t i = 0; i < size; ++i) {
-                const auto word = row_of(all_words, first + i, net.word_bytes());
+                const auto word = row_of(all_words, first + i, word_bytes);
                 verdicts[first + i] =
                     passes(i, word) ||
                     search_list(*code, row_of(soft.data(), i, length).first(net.symbols()),
@@ -261,10 +265,12 @@ py::tuple rank(const network& net,
             known.insert(g);
         }
         spectrum.measure(channels_of(net, gains, noise, f));
-        remaining_bounds(net, known, spectrum.weights(), equations, values);
+        remaining_bounds(known, spectrum.weights(), equations, values);
         keys.clear();
         for (size_t i = 1; i < equations.size(); i = single_layers ? 2 * i : i + 1) {
-            keys.push_back(make_key(float(values[i]), 0, i));
+            if (spectrum.qam().is_codeword(equations[i])) {
+                keys.push_back(make_key(float(values[i]), 0, i));
+            }
         }
         std::ranges::sort(keys);
         for (size_t i = 0; i < count; ++i) {

@@ -132,7 +132,8 @@ public:
     {
         const py::gil_scoped_acquire locked;
         for (const auto& [frame, request, reply] : tasks) {
-            const py::tuple result = d_half->attr("report")(frame->number, *heard(*frame));
+            const py::tuple result =
+                d_half->attr("report")(*frame->net, frame->number, *heard(*frame));
             frame->notes.get<shared_object>() = share(result[0]);
             fill(d_net, result[1], as<user_message>(*reply));
             frame->antennas.clear();
@@ -203,9 +204,10 @@ public:
             }
             auto& notes = frame->notes.get<shared_object>();
             notes = notes ? notes : share(py::dict());
-            const py::object known = py::cast(known_words{ d_net, frame->number, frame->known });
-            const py::dict requests =
-                d_half->attr("step")(frame->number, frame->round, present, replies, known, *notes);
+            const py::object known =
+                py::cast(known_words{ *frame->net, frame->number, frame->known });
+            const py::dict requests = d_half->attr("step")(*frame->net, frame->number, frame->round,
+                                                           present, replies, known, *notes);
             // Only words that passed their CRC can have been added.
             frame->known = known.cast<const known_words&>().span;
             for (const auto& [ap, message] : requests) {
@@ -276,14 +278,19 @@ void bind_users(py::module_& m)
              [](known_words& known, const array<std::uint8_t>& row, const py::bytes& data) {
                  const layer_set g = known.equation_of(row);
                  const auto word = span_of(data);
-                 return word.size() == known.net.word_bytes() &&
+                 return word.size() == word_bytes_of(known.net, g) && !word.empty() &&
                         word_is_valid(crc_mask(known.frame, g), word) && known.span.insert(g, word);
+             })
+        .def("learn",
+             [](known_words& known, const array<std::uint8_t>& rows, const py::bytes& words) {
+                 learn_words(known.net, known.frame, equations_from(rows, known.net.layers()),
+                             span_of(words), known.span);
              })
         .def("word", [](const known_words& known, const array<std::uint8_t>& row) {
             const layer_set g = known.equation_of(row);
             require(known.span.contains(g),
                     "the word of an equation that is not known was asked for");
-            bytes word(known.net.word_bytes());
+            bytes word(word_bytes_of(known.net, g));
             known.span.word_of(g, word);
             return bytes_of(word);
         });

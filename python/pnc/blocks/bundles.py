@@ -14,7 +14,8 @@ from .core import ap_mapper, qam_source
 class terminals(gr.hier_block2):
     """A QAM source of random packets for each terminal, with an output for each.
 
-    They send `frame_rate` frames a second, or with 0 as fast as they are taken.
+    They send `frame_rate` frames a second, or with 0 as fast as they are taken. With the MCS auto,
+    wire "grants" to the decoder.
     """
 
     def __init__(
@@ -24,8 +25,10 @@ class terminals(gr.hier_block2):
         symbol_rate = real_number("the frame rate", frame_rate, 0) * network.symbols
         signature = gr.io_signature(outputs, outputs, gr.sizeof_gr_complex)
         gr.hier_block2.__init__(self, "terminals", gr.io_signature(0, 0, 0), signature)
+        self.message_port_register_hier_in("grants")
         for terminal in range(outputs):
             chain = [qam_source(network, terminal, seed=seed, frames=frames)]
+            self.msg_connect(self, "grants", chain[0], "grants")
             if symbol_rate and terminal == 0:  # the channel makes the others keep step
                 chain.append(blocks.throttle(gr.sizeof_gr_complex, symbol_rate))
                 # It sleeps for as long as the items of one call take.

@@ -19,6 +19,7 @@ from ..settings.checks import (
     whole_number,
 )
 from ..settings.network import Network
+from ..settings.values import bound
 
 
 def check_terminal(network: Network, terminal: int) -> int:
@@ -93,6 +94,14 @@ class cpu_decoder(_native.cpu_decoder):
         self._terminals = instance("the scheme", scheme, Scheme).network.terminals
         times = (("the deadline", deadline), ("the wait", wait))
         super().__init__(scheme, *(t if t == np.inf else real_number(n, t, 0) for n, t in times))
+
+    def set_limits(self, total_limit: float | None = None, link_limit: float | None = None) -> None:
+        """In bits a symbol, from the next frame on. One that is not given is off.
+
+        The scheme must have started with a limit or an MCS.
+        """
+        limits = bound("receiver", (), {"total_limit": total_limit, "link_limit": link_limit})
+        self._set_limits(limits["total_limit"], limits["link_limit"])
 
     def counts(self) -> dict[str, Any]:
         """So far. `outage` is the share of frames that were in outage or dropped."""

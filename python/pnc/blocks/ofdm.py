@@ -8,6 +8,7 @@ from typing import Any
 
 from .. import _native, _ofdm
 from ..phy.channel import Channel, as_channel
+from ..phy.scheme import Scheme
 from ..settings.checks import brief, check_seed, check_snr, instance, real_number, whole_number
 from ..settings.network import Network
 from ..settings.values import Declared, declared
@@ -139,6 +140,17 @@ class Ofdm(Waveform):
 
     def _with(self, **impairments: Any) -> "Ofdm":
         return Ofdm(self.impairments._with(**impairments), self.perfect)
+
+    def _check(self, scheme: Scheme) -> None:
+        if not scheme.network._has_one_rate:
+            lack = "all terminals need one fixed MCS, such as --mcs 12"
+        elif scheme._traits()["plans"]:
+            lack = f"there are no slow facts, from which {scheme.name} would plan"
+        elif scheme.total_limit or scheme.link_limit:
+            lack = "the backhaul takes no limit in bits a symbol; pnc ap has --rate"
+        else:
+            return
+        raise ValueError(f"over OFDM and radios, {lack}")
 
     def _air(self, network: Network, channel: Channel, snr_db: float, seed: int) -> _native.Air:
         fading = _fading(network, channel, self.impairments)

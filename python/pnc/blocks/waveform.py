@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import _native
 from ..phy.channel import Channel
+from ..phy.scheme import Scheme
 from ..settings.network import Network
 from .core import fading_channel
 
@@ -21,6 +22,9 @@ class Waveform:
         if impairments:
             raise ValueError(f"{next(iter(impairments))} needs the waveform ofdm")
         return self
+
+    def _check(self, scheme: Scheme) -> None:
+        """Refuses a scheme that it cannot carry."""
 
     def _air(self, network: Network, channel: Channel, snr_db: float, seed: int) -> _native.Air:
         """For sweeps. One object serves one thread."""

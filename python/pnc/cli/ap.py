@@ -10,6 +10,7 @@ from typing import Any
 from .._native import batch_frames
 from ..blocks.backhaul import backhaul_ap
 from ..blocks.core import ap_mapper
+from ..blocks.ofdm import Ofdm
 from ..blocks.recordings import free_paths, recording_sink
 from ..phy.scheme import Scheme
 from ..recordings import FORMATS, Settings
@@ -114,6 +115,7 @@ def _warn_of_slow_link(args: argparse.Namespace, scheme: Scheme, say: Say) -> No
 def run(args: argparse.Namespace) -> int:
     backhaul = node_options.backhaul_from(args, args.cpu)
     scheme = options.scheme_from(args)
+    Ofdm()._check(scheme)
     network = scheme.network
     index = whole_number(f"with --aps {network.aps}, --index", args.index, 0, network.aps - 1)
     name = f"ap {index}"

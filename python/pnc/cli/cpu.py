@@ -5,6 +5,7 @@ import argparse
 from collections.abc import Mapping
 from typing import Any
 
+from ..blocks.ofdm import Ofdm
 from ..runtime.nodes.central_unit import CentralUnitNode
 from . import node_options, options, output
 
@@ -42,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     backhaul = node_options.backhaul_from(args, args.listen)
     scheme = options.scheme_from(args)
+    Ofdm()._check(scheme)
 
     def make() -> CentralUnitNode:
         return CentralUnitNode(

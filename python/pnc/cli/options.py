@@ -54,7 +54,16 @@ def _gains(text: str) -> list[list[float]] | list[float]:
     return gains[0] if len(gains) == 1 else gains
 
 
-_PARSERS: dict[str, Callable[[str], Any]] = {"count": count, "number": number, "gains": _gains}
+def _rates(text: str) -> int | str:
+    return int(text) if re.fullmatch(r"\s*\d{1,9}\s*", text, re.ASCII) else text
+
+
+_PARSERS: dict[str, Callable[[str], Any]] = {
+    "count": count,
+    "number": number,
+    "rates": _rates,
+    "gains": _gains,
+}
 
 
 def values_in(option: str, text: str, parse: Callable[[str], Any] = number) -> list[Any]:
@@ -213,4 +222,6 @@ def echo(args: argparse.Namespace, scheme: Scheme) -> dict[str, Any]:
     """For JSON: a scheme's settings, as they are in use."""
     own = {"scheme": scheme.name, "source": scheme.source or None}
     table = {"table": scheme.table and scheme.table._identity(), "states": args.states}
-    return vars(scheme.network) | own | scheme._receiver | table
+    return (
+        vars(scheme.network) | {"symbols": scheme.network.symbols} | own | scheme._receiver | table
+    )

@@ -27,7 +27,8 @@ def shown(text: object) -> str:
 
 
 def describe_snr(network: Network, snr_db: float) -> str:
-    return f"SNR {snr_db:g} dB (Eb/N0 {ebn0_db(network, snr_db):.1f} dB)"
+    per_bit = "" if network.mcs == "auto" else f" (Eb/N0 {ebn0_db(network, snr_db):.1f} dB)"
+    return f"SNR {snr_db:g} dB{per_bit}"
 
 
 def summary_lines(network: Network, counts: Mapping[str, Any], drop_frames: int = 1) -> list[str]:
@@ -47,12 +48,25 @@ def summary_lines(network: Network, counts: Mapping[str, Any], drop_frames: int 
             f"{counts['packet_loss']:.3g}, goodput {counts['goodput']:.2f} bits a symbol",
             f"backhaul  {counts['backhaul_payload_bits'] / bits:.3f} times the user bits as "
             f"payload, {counts['backhaul_total_bits'] / bits:.3f} in total",
+            *(_load_lines(counts) if counts.get("peak_link_per_symbol") else ()),
             f"speed     {frames / seconds:.0f} frames/s, "
             f"{frames * network.symbols / seconds / 1e6:.2f} Msymbols/s, in {seconds:.2f} s",
         ]
     if "undetected_errors" in counts:
         lines.append(f"errors    {counts['undetected_errors']} undetected")
     return lines
+
+
+def _load_lines(counts: Mapping[str, Any]) -> Iterator[str]:
+    yield (
+        f"          {counts['backhaul_per_symbol']:.1f} bits a symbol in total; no link had more "
+        f"than {counts['peak_link_per_symbol']:.1f} in a frame"
+    )
+    if counts["packets"]:
+        yield (
+            f"latency   {counts['latency_mean']:.2f} round trips on average; 99% of the packets "
+            f"within {counts['latency_p99']}"
+        )
 
 
 @contextmanager

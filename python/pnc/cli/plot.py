@@ -7,7 +7,10 @@ import sys
 from ..study.curves import Curves
 from . import output
 
-_MEASURES = ("outage", "packet-loss", "goodput", "backhaul-total", "backhaul-payload")
+_MEASURES = (
+    *("outage", "packet-loss", "goodput", "goodput-p5", "latency-mean"),
+    *("backhaul-total", "backhaul-payload", "backhaul-per-symbol"),
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

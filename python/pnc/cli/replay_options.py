@@ -114,7 +114,7 @@ def replay_from(args: argparse.Namespace) -> tuple[list[Recording], Settings]:
 
     shared = (s.name for s in settings_of("network") if s.name not in ("aps", "antennas"))
     values = {
-        name: agreed(name, [(path, getattr(s.network, name)) for path, s in described])
+        name: agreed(name, [(path, vars(s.network)[name]) for path, s in described])
         for name in shared
     }
     values |= {"aps": len(recordings), "antennas": args.antennas or recordings[0].antennas}

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from ..files.scenario import BACKSLASH, read_scenario
-from ..settings.declared import settings_of
+from ..settings.declared import BY_NAME, SET_BY_MCS, settings_of
 from ..settings.values import nearest
 
 Parsers = Mapping[str, Callable[[], argparse.ArgumentParser]]
@@ -20,6 +20,8 @@ _RIVALS = (("area", "positions", "channel"), ("jobs", "scheduler"))
 _REPLACES = {
     "positions": ("aps", "terminals"),
     "waveform": ("pilots",),
+    "mcs": tuple(BY_NAME[name].key for name in SET_BY_MCS),
+    **dict.fromkeys((BY_NAME[name].key for name in SET_BY_MCS), ("mcs", "symbols")),
     "replay": (
         *("send", "record", "frames", "snr"),
         *(setting.key for setting in settings_of("channel")),
@@ -29,12 +31,13 @@ _REPLACES = {
 # Options that mean nothing unless another is on.
 _DEPENDENTS = {
     "channel": ("drop-gains",),
+    "mcs": ("symbols",),
     "fading": ("delay-spread-ns", "doppler-hz"),
     "waveform": ("fading", "record", *_RADIOS),
 }
 # Keys that mean something else to a command, which so takes them from its own section only.
 _NOT_SHARED = {"efficiency": ("scheme", "out")}
-_OFF = {"fading": "none", "waveform": "ideal"}  # the rest are off if zero or empty
+_OFF = {"fading": "none", "waveform": "ideal", "mcs": "none"}  # the rest are off if zero or empty
 _OF_PATHS = re.compile(r"FILE.*|DIR|PLACE")
 
 
@@ -95,9 +98,8 @@ def _displaced_by(key: str, value: Any, action: argparse.Action) -> set[str]:
         parsed = parse(",".join(map(str, value)) if isinstance(value, list) else str(value))
     except (ValueError, argparse.ArgumentTypeError):
         return set()  # the parser will refuse it
-    if not any(parsed if isinstance(parsed, list) else [parsed]) or (
-        str(parsed).lower() == _OFF.get(key)
-    ):
+    is_zero = not any(parsed if isinstance(parsed, list) else [parsed]) and key != "mcs"
+    if is_zero or str(parsed).lower() == _OFF.get(key):
         return _with_dependents(key)
     return set(_REPLACES.get(key, ())).union(*map(_with_dependents, rivals))
 

@@ -29,9 +29,10 @@ def table_lines(points: Iterable[Point]) -> list[str]:
 
     width = max([6, *(len(name(point)) for point in points)])
     has_drops = any(point.drop_frames > 1 for point in points)
+    has_loads = any(point.peak_total_bits for point in points)
     heading = (
         "  SNR Eb/N0    frames outages   outage         95% interval     loss goodput "
-        f"{'   p5 median ' * has_drops}payload total"
+        f"{'   p5 median ' * has_drops}payload total{' a symbol trips' * has_loads}"
     )
     lines = [f"{'scheme':<{width}} {heading}"]
     for p in points:
@@ -39,11 +40,13 @@ def table_lines(points: Iterable[Point]) -> list[str]:
         span = f"{p.ci_low:.2e} to {p.ci_high:.2e}" if p.outages else f"below {p.ci_high:.2e}"
         loss = f"{p.packet_loss:.2e}" if p.packet_loss else "0"
         each = f"{p.goodput_p5:5.2f} {p.goodput_median:6.2f} ".replace("nan", "  -") * has_drops
+        ebn0 = f"{p.ebn0_db:5.1f}".replace("nan", "  -")
+        load = f" {p.backhaul_per_symbol:8.1f} {p.latency_mean:5.2f}".replace("nan", "  -")
         notes = f"  {p.undetected_errors} UNDETECTED ERRORS" if p.undetected_errors else ""
         lines.append(
-            f"{name(p):<{width}} {p.snr_db:5g} {p.ebn0_db:5.1f} {p.frames:9} {p.outages:7} "
+            f"{name(p):<{width}} {p.snr_db:5g} {ebn0} {p.frames:9} {p.outages:7} "
             f"{rate:>8} {span:>20} {loss:>8} {p.goodput:7.2f} {each}"
-            f"{p.backhaul_payload:7.3f} {p.backhaul_total:5.2f}"
+            f"{p.backhaul_payload:7.3f} {p.backhaul_total:5.2f}{load * has_loads}"
             f"{notes}{'' if p.complete else ' ...'}"
         )
     return lines

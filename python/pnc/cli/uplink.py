@@ -174,7 +174,9 @@ def _echo(args: argparse.Namespace, scheme: Scheme) -> dict[str, Any]:
         | {
             "waveform": args.waveform or "ideal",
             "snr_db": args.snr,
-            "ebn0_db": None if args.snr is None else ebn0_db(scheme.network, args.snr),
+            "ebn0_db": None
+            if args.snr is None or scheme.network.mcs == "auto"
+            else ebn0_db(scheme.network, args.snr),
             "seed": args.seed,
             "vector_target": _native.vector_targets()[0],
         }
@@ -188,7 +190,7 @@ def run(args: argparse.Namespace) -> int:
             result = graph.complete(watch)
     is_ofdm = args.waveform == "ofdm"
     uses = channel_uses(scheme.network, args.pilots or 0, is_ofdm, args.coherence or 0)
-    result |= packet_rates(scheme.network, result, uses)
+    result |= packet_rates(result, uses)
     if args.json:
         output.print_json(_echo(args, scheme) | result)
     else:

@@ -5,6 +5,8 @@ Equations are rows of 0 and 1 with an entry for each layer, or bit strings. Give
 [frame, row, layer], or as [row, layer] for all frames. A receiver's `h` is
 [frame, antenna, terminal], or [frame, antenna, terminal, symbol] if it changes within a frame.
 Its `noise` is the complex variance: one number, or [frame, antenna].
+
+Where terminals differ in their MCS, a shorter word is followed by zeros.
 """
 
 from typing import Any
@@ -16,7 +18,18 @@ from .. import _native
 from ..settings.checks import brief, instance, numbers, whole_number
 from ..settings.network import Network
 from ..settings.values import bound
-from .shapes import Bits, bits, check_size, frame_numbers, packed, rows_by_frame, shaped, unpacked
+from .shapes import (
+    Bits,
+    bits,
+    check_size,
+    frame_numbers,
+    of_one_rate,
+    packed,
+    rows_by_frame,
+    shaped,
+    unpacked,
+    used_layers,
+)
 
 _MAX_LAYERS = 12
 _LARGEST_LLR = 60
@@ -24,10 +37,8 @@ _LARGEST_LLR = 60
 
 def _receiver(network: Network, h: ArrayLike, noise: ArrayLike) -> tuple[Any, Any]:
     """Gains [frame, antenna, place, terminal] and noise [frame, antenna]."""
-    if instance("the network", network, Network).layers > _MAX_LAYERS:
-        raise ValueError(
-            f"the exact receiver serves up to {_MAX_LAYERS} layers, not {network.layers}"
-        )
+    if (layers := len(used_layers(network))) > _MAX_LAYERS:
+        raise ValueError(f"the exact receiver serves up to {_MAX_LAYERS} layers, not {layers}")
     gains = numbers("h", h, np.complex64)
     more = {"symbol": network.symbols} if gains.ndim == 4 else {}
     shaped("h", gains, frame=None, antenna=None, terminal=network.terminals, **more)
@@ -40,7 +51,22 @@ def _receiver(network: Network, h: ArrayLike, noise: ArrayLike) -> tuple[Any, An
     return places, np.broadcast_to(variances, gains.shape[:2])
 
 
-def _as_numbers(rows: Bits) -> NDArray[np.uint32]:
+def _codes_of(network: Network, rows: Bits) -> NDArray[np.intp]:
+    """For each equation, the first terminal that has its code."""
+    if network._has_one_rate:
+        return np.zeros(rows.shape[:-1], np.intp)
+    rates, layers = network._rates(), used_layers(network)
+    codes = np.full(network.layers, -1)
+    codes[layers] = [rates.index(rates[layer // network.bits_per_symbol]) for layer in layers]
+    first = codes[rows.argmax(axis=-1)]
+    if (rows & ((codes != first[..., None]) | (codes < 0))).any():
+        raise ValueError("an equation may have only layers that are in use, and of one MCS")
+    return np.asarray(first)
+
+
+def _as_numbers(network: Network, rows: Bits) -> NDArray[np.uint32]:
+    _codes_of(network, rows)
+    rows = rows[..., used_layers(network)]
     return np.asarray(rows @ (1 << np.arange(rows.shape[-1])), np.uint32)
 
 
@@ -71,7 +97,13 @@ def llrs(
     words = bits("the known words", words)
     shaped("the known words", words, frame=frames, row=given.shape[1], bit=network.layer_bits)
     return _native.llrs(
-        network, samples, gains, variances, _as_numbers(rows), _as_numbers(given), packed(words)
+        network,
+        samples,
+        gains,
+        variances,
+        _as_numbers(network, rows),
+        _as_numbers(network, given),
+        packed(words),
     )
 
 
@@ -90,12 +122,15 @@ def rank_equations(
     below 0.15 all but surely decodes. Where fewer are left, rows are zero and bounds infinite.
     """
     gains, variances = _receiver(network, h, noise)
-    most = network.layers if single_layers else 2**network.layers - 1
+    used = used_layers(network)
+    most = len(used) if single_layers else 2 ** len(used) - 1
     count = most if count is None else whole_number("the count", count, 1, 2**_MAX_LAYERS)
     check_size(len(gains), count, 8 * network.layers + 12)
-    given = _as_numbers(rows_by_frame(network, known, len(gains), "the known equations"))
+    given = _as_numbers(network, rows_by_frame(network, known, len(gains), "the known equations"))
     rows, bounds = _native.rank(network, gains, variances, given, count, bool(single_layers))
-    return (rows[..., None] >> np.arange(network.layers) & 1).astype(np.uint8), bounds
+    spelt_out = np.zeros((*rows.shape, network.layers), np.uint8)
+    spelt_out[..., used] = rows[..., None] >> np.arange(len(used)) & 1
+    return spelt_out, bounds
 
 
 def decode(
@@ -119,14 +154,36 @@ def decode(
         np.repeat(frame_numbers(frames, count), each),
     )
     values, rows = values.reshape(-1, symbols), rows.reshape(-1, network.layers)
-    words, passed = _native.decode(network, settings, values, numbered, rows)
+    words = np.zeros((len(rows), network.layer_bits // 8), np.uint8)
+    passed, codes = np.zeros(len(rows), bool), _codes_of(network, rows)
+    for terminal in np.unique(codes):
+        own = slice(None) if network._has_one_rate else codes == terminal
+        found, passed[own] = _decode(
+            network, settings, values[own], numbered[own], rows[own], terminal
+        )
+        words[own, : found.shape[1]] = found
+    return unpacked(words).reshape(count, each, network.layer_bits), passed.reshape(count, each)
+
+
+def _decode(
+    network: Network,
+    settings: dict[str, Any],
+    values: Any,
+    numbered: Any,
+    rows: Bits,
+    terminal: int,
+) -> tuple[Bits, NDArray[np.bool_]]:
+    """Packed words of one terminal's code."""
+    words, passed = _native.decode(network, settings, values, numbered, rows, terminal)
     failed = np.flatnonzero(~passed)
-    factors = _rescaling(values[failed], network.layer_bits) if failed.size else np.ones(0)
+    factors = _rescaling(values[failed], 8 * words.shape[1]) if failed.size else np.ones(0)
     if (again := failed[factors != 1]).size:
         scaled = values[again] * factors[factors != 1, None]
-        better, found = _native.decode(network, settings, scaled, numbered[again], rows[again])
+        better, found = _native.decode(
+            network, settings, scaled, numbered[again], rows[again], terminal
+        )
         words[again[found]], passed[again] = better[found], found
-    return unpacked(words).reshape(count, each, network.layer_bits), passed.reshape(count, each)
+    return words, passed
 
 
 def _rescaling(llrs: NDArray[np.float32], bits: int) -> NDArray[np.float32]:
@@ -160,7 +217,7 @@ def solve(
     Words that fail their CRC are left out. The second result, [frame, layer], says which layers
     were recovered; the others' data are zeros.
     """
-    length = instance("the network", network, Network).layer_bits
+    length = of_one_rate(network).layer_bits
     given = shaped("the words", bits("the words", words), frame=None, row=None, bit=length)
     rows = rows_by_frame(network, equations, len(given), "the equations")
     shaped("the equations", rows, frame=len(given), row=given.shape[1], layer=network.layers)

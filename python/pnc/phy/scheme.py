@@ -45,7 +45,7 @@ class Scheme(_native.Scheme):
     `name` is one of SCHEMES, or your own: a rule, a subclass of Halves or an object of one, a
     functools.partial of a rule or subclass, or "FILE.py:NAME" for any of these. `table` is a Table
     or its file; `bmas` without one uses the full table of the network's modulation. The keywords
-    are each receiver's own affair, so nodes need not agree on them:
+    are each node's own affair, except that all or none of them must have a limit:
     """
 
     __doc__ += help_of("receiver")

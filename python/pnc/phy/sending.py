@@ -11,7 +11,7 @@ from .. import _native
 from ..settings.checks import check_seed, check_snr, instance, numbers
 from ..settings.network import Network
 from .channel import as_channel
-from .shapes import Bits, bits, check_size, frame_numbers, packed, shaped, unpacked
+from .shapes import Bits, bits, check_size, frame_numbers, of_one_rate, packed, shaped, unpacked
 
 CRC_BITS = 32
 
@@ -21,7 +21,7 @@ def random_data(network: Network, frames: Any, seed: int = 1) -> Bits:
 
     `frames` is a count, or a list of frame numbers.
     """
-    network, chosen = instance("the network", network, Network), frame_numbers(frames)
+    network, chosen = of_one_rate(network), frame_numbers(frames)
     check_size(len(chosen), network.user_bits)
     data = _native.random_data(network, check_seed(seed), chosen)
     return unpacked(data).reshape(len(chosen), network.layers, network.layer_bits - CRC_BITS)
@@ -33,7 +33,7 @@ def make_words(network: Network, data: ArrayLike, frames: Any = None) -> Bits:
     Both depend on the frame numbers, which are 0, 1, ... unless `frames` lists them. The word of
     an equation is the XOR of its layers' words: `rows @ words % 2`.
     """
-    layers, length = instance("the network", network, Network).layers, network.layer_bits - CRC_BITS
+    layers, length = of_one_rate(network).layers, network.layer_bits - CRC_BITS
     given = shaped("the data", bits("the data", data), frame=None, layer=layers, bit=length)
     return unpacked(_native.make_words(network, frame_numbers(frames, len(given)), packed(given)))
 
@@ -41,7 +41,7 @@ def make_words(network: Network, data: ArrayLike, frames: Any = None) -> Bits:
 def encode(network: Network, words: ArrayLike) -> Bits:
     """The network's code: words [..., layer_bits] to codewords [..., symbol]. It is linear."""
     given = bits("the words", words)
-    if given.shape[-1:] != (instance("the network", network, Network).layer_bits,):
+    if given.shape[-1:] != (of_one_rate(network).layer_bits,):
         raise ValueError(f"words have {network.layer_bits} bits, but the shape is {given.shape}")
     coded = unpacked(_native.encode(network, packed(given)), network.symbols)
     return coded.reshape(*given.shape[:-1], network.symbols)
@@ -51,9 +51,10 @@ def modulate(network: Network, coded: ArrayLike) -> NDArray[np.complex64]:
     """Gray QAM of unit mean energy: bits [frame, layer, symbol] to [frame, terminal, symbol].
 
     With s = 1 - 2 b for a terminal's layers, 4QAM is (s0 + j s1) / sqrt(2), and 16QAM is
-    (s0 (2 - s2) + j s1 (2 - s3)) / sqrt(10).
+    (s0 (2 - s2) + j s1 (2 - s3)) / sqrt(10). With an MCS of m bits, layer i takes the place of
+    layer (i + 2 t) mod m at symbol t.
     """
-    symbols = instance("the network", network, Network).symbols
+    symbols = of_one_rate(network).symbols
     given = shaped(
         "the coded bits",
         bits("the coded bits", coded),

@@ -14,6 +14,18 @@ Bits = NDArray[np.uint8]
 MAX_ARRAY_BYTES = 2 << 30
 
 
+def of_one_rate(network: Network) -> Network:
+    if not instance("the network", network, Network)._has_one_rate:
+        raise ValueError("this step needs one MCS for all terminals, so that words are alike")
+    return network
+
+
+def used_layers(network: Network) -> NDArray[np.intp]:
+    if instance("the network", network, Network).mcs == "auto":
+        raise ValueError("with the MCS auto, each frame has its own rates; give frame.network")
+    return np.flatnonzero(network._layer_sizes())
+
+
 def check_size(*shape: int) -> None:
     """For a result of that many bytes."""
     if (size := float(np.prod(shape, dtype=float))) > MAX_ARRAY_BYTES:

@@ -11,6 +11,7 @@ from ..files.results.measures import ebn0_db
 from ..files.results.point import Point
 from ..settings.checks import brief
 from ..settings.declared import BY_NAME
+from ..settings.names import value_text
 from ..settings.values import nearest
 from .measures import Measure, draw_intervals, measured
 from .page import is_one_axes, page
@@ -40,10 +41,14 @@ def plot_curves(
     with page(path, len(panels), (4.8, 3.9 + 0.16 * legend_rows), title, ax) as all_axes:
         for axes, panel in zip(all_axes, panels, strict=True):
             looks = zip(panel, styles(panel), strict=True)
-            lines = [_draw(axes, measure, against, curve, style) for curve, style in looks]
+            values = [point.settings[against] for curve in panel for point in curve]
+            # Where a setting is off, or is a word, there is no place for it among numbers.
+            words = any(value_text(against, v) == "none" or isinstance(v, str) for v in values)
+            lines = [_draw(axes, measure, against, words, curve, style) for curve, style in looks]
             measure.frame(axes, [point for curve in panel for point in curve])
             axes.set(title=title_of(panel, against), xlabel=_AXES[against])
-            _mark_axis(axes, panel, against)
+            if not words:
+                _mark_axis(axes, panel, against)
             loads = [_load(curve, measure, against) for curve in panel]
             texts = [name + load for name, load in zip(labels(panel, against), loads, strict=True)]
             for line, text in zip(lines, texts, strict=True):
@@ -71,11 +76,15 @@ def _axis(points: list[Point], against: str | None) -> str:
     return name
 
 
-def _draw(axes: Any, measure: Measure, against: str, curve: Curve, style: dict[str, Any]) -> Any:
-    draw_intervals(axes, measure, [point.settings[against] for point in curve], curve, style)
+def _draw(
+    axes: Any, measure: Measure, against: str, words: bool, curve: Curve, style: dict[str, Any]
+) -> Any:
+    def place(point: Point) -> Any:
+        return value_text(against, point.settings[against]) if words else point.settings[against]
+
+    draw_intervals(axes, measure, list(map(place, curve)), curve, style)
     seen = list(filter(measure.shows, curve))
-    places = [point.settings[against] for point in seen]
-    return axes.plot(places, [measure.of(point)[0] for point in seen], **style)[0]
+    return axes.plot(list(map(place, seen)), [measure.of(point)[0] for point in seen], **style)[0]
 
 
 def _load(curve: Curve, measure: Measure, against: str) -> str:
@@ -91,12 +100,12 @@ def _load(curve: Curve, measure: Measure, against: str) -> str:
 def _mark_axis(axes: Any, panel: list[Curve], against: str) -> None:
     values = sorted({point.settings[against] for curve in panel for point in curve})
     offsets = {round(ebn0_db(curve[0].network, 0), 6) for curve in panel}
-    if against == "snr_db" and len(offsets) == 1:
+    if against == "snr_db" and len(offsets) == 1 and math.isfinite(*offsets):
         (offset,) = offsets
         top = axes.secondary_xaxis("top", functions=(lambda x: x + offset, lambda x: x - offset))
         top.set_xlabel("$E_b/N_0$ (dB)", fontsize=8)
         top.tick_params(labelsize=8)
-    elif against != "snr_db" and len(values) <= 10 and not isinstance(values[0], str):
+    elif against != "snr_db" and len(values) <= 10:
         if values[0] > 0 and values[-1] >= 8 * values[0]:
             axes.set_xscale("log")
             axes.set_xticks([], minor=True)

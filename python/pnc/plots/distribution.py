@@ -23,7 +23,7 @@ def plot_cdf(points: list[Point], path: StrPath | None, title: str | None, ax: A
         raise ValueError(f"these results have {lack}")
     if len(rows) < len(points):
         warnings.warn(f"{len(points) - len(rows)} points are left out: {lack}", stacklevel=3)
-    if any(point.drop_frames == 1 for [point] in rows):
+    if any(point.drop_frames == 1 and point.network._has_one_rate for [point] in rows):
         warnings.warn(
             "in drops of one frame a terminal gets all or nothing, so its goodput has two values "
             "only; sweep with --drop-frames 20 or so",

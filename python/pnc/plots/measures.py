@@ -50,6 +50,9 @@ MEASURES = {
         Measure("packet_loss", "Packet loss", ("loss_ci_low", "loss_ci_high"), True),
         Measure("goodput", "Goodput (bits a symbol)", ("goodput_ci_low", "goodput_ci_high")),
         Measure("backhaul_total", "Total backhaul over user bits", None),
+        Measure("backhaul_per_symbol", "Total backhaul (bits a symbol)", None),
+        Measure("goodput_p5", "Goodput of the weakest twentieth (bits a symbol)", None),
+        Measure("latency_mean", "Mean latency (round trips)", None),
         Measure("backhaul_payload", "Backhaul payload over user bits", None),
     )
 }

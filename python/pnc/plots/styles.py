@@ -34,6 +34,9 @@ _LOOKS = {
     "selected-iq4": ("#E69F00", "v"),
     "selected-iq": ("#B8A400", "<"),
     "adaptive": ("#E31A1C", "*"),
+    "beams": ("#CC79A7", "v"),
+    "planned-iq": ("#56B4E9", "^"),
+    "planned": ("#0072B2", "D"),
     "adaptive-plain": ("#009E73", "p"),
 }
 _SPARE_COLOURS = ("#A6761D", "#E7298A", "#66A61E", "#1F3A93", "#17BECF", "#7570B3")
@@ -55,7 +58,7 @@ def title_of(panel: list[Curve], against: str) -> str:
     """What all of its networks share."""
     network = panel[0][0].network
     differing = {against, *varying([curve[0] for curve in panel])}
-    usual = network.layer_bits == 256 or "layer_bits" in differing
+    usual = network.mcs is not None or network.layer_bits == 256 or "layer_bits" in differing
     return describe(network, differing) + ("" if usual else f", {network.layer_bits}-bit layers")
 
 

@@ -2,11 +2,13 @@
 """Packet loss or goodput against the total backhaul that it takes."""
 
 import math
+from operator import attrgetter
 from typing import Any
 
 from ..files.disk import StrPath
 from ..files.results.grouping import split, varying
 from ..files.results.point import Point
+from ..settings.declared import LIMITS
 from .measures import draw_intervals, measured
 from .page import is_one_axes, page
 from .styles import has_unlimited_backhaul, labels, panels_of, styles, title_of
@@ -15,16 +17,24 @@ from .styles import has_unlimited_backhaul, labels, panels_of, styles, title_of
 def plot_tradeoff(
     points: list[Point], measure_name: str, path: StrPath | None, title: str | None, ax: Any
 ) -> Any:
+    """A curve joins the points of a limit, if one was swept, and otherwise those of the SNR."""
     measure, points = measured(measure_name, measured("backhaul_total", points)[1])
-    panels = panels_of(split(points, "snr_db"), "snr_db", is_one_axes(ax))
+    along = next((name for name in varying(points) if name in LIMITS), "snr_db")
+    # With adapted rates the users' bits differ from scheme to scheme, so they are no yardstick.
+    per_symbol = along in LIMITS or any(point.mcs == "auto" for point in points)
+    load = attrgetter("backhaul_per_symbol" if per_symbol else "backhaul_total")
+    unit = "" if per_symbol else "×"
+    panels = panels_of(split(points, along), along, is_one_axes(ax))
     with page(path, len(panels), (6.4, 3.9), title, ax) as all_axes:
         for axes, panel in zip(all_axes, panels, strict=True):
-            for curve, style, name in zip(
-                panel, styles(panel), labels(panel, "snr_db"), strict=True
-            ):
-                loads = [point.backhaul_total for point in curve]
+            for curve, style, name in zip(panel, styles(panel), labels(panel, along), strict=True):
+                loads = list(map(load, curve))
                 note = ", as floats" if has_unlimited_backhaul(curve) else ""
-                note = f" ({loads[0]:.3g}×{note})" if len(curve) == 1 else ""
+                note = (
+                    f" ({loads[0]:.{5 if per_symbol else 3}g}{unit}{note})"
+                    if len(curve) == 1
+                    else ""
+                )
                 look = style | {
                     "markersize": 7,
                     "linewidth": 0.6,
@@ -38,22 +48,24 @@ def plot_tradeoff(
                 )
             every = [point for curve in panel for point in curve]
             snr = "" if "snr_db" in varying(every) else f", {every[0].snr_db:g} dB"
-            axes.set(title=title_of(panel, "snr_db") + snr, xscale="log")
-            axes.set_xlabel("Total backhaul over user bits, signalling included")
+            axes.set(title=title_of(panel, along) + snr, xscale="log")
+            scale = "in bits a symbol" if per_symbol else "over user bits"
+            axes.set_xlabel(f"Total backhaul {scale}, signalling included")
             measure.frame(axes, every)
-            _mark_loads(axes, [point.backhaul_total for point in every])
+            _mark_loads(axes, list(map(load, every)), unit)
             heading = None if all(map(measure.shows, every)) else "Dotted: none lost; 95% interval"
             beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False}
             axes.legend(title=heading, title_fontsize=7.5, **beside if ax is None else {})
     return all_axes[0].figure
 
 
-def _mark_loads(axes: Any, loads: list[float]) -> None:
-    low, high = min(0.8, 0.85 * max(min(loads), 0.01)), max(2.2, 1.3 * max(loads))
+def _mark_loads(axes: Any, loads: list[float], unit: str) -> None:
+    low, high = 0.85 * max(min(loads), 0.01), max(2.2, 1.3 * max(loads))
+    low = min(low, 0.8 if unit else high / 3)
     decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)))
     ticks = [
         t for decade in decades for step in (1, 2, 5) if low <= (t := step * 10.0**decade) <= high
     ]
     axes.set_xticks([], minor=True)
-    axes.set_xticks(ticks, [f"{tick:g}×" for tick in ticks])
+    axes.set_xticks(ticks, [f"{tick:g}{unit}" for tick in ticks])
     axes.set_xlim(low, high)

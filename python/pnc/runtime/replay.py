@@ -31,6 +31,7 @@ class Replay(_Reception):
         sample_rate: float | None = None,
         frequency: float | None = None,
     ) -> None:
+        Ofdm()._check(scheme)
         if len(recordings) != scheme.network.aps:
             raise ValueError(
                 f"there are {len(recordings)} recordings for {scheme.network.aps} access points"

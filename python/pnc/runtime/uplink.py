@@ -128,6 +128,7 @@ class Uplink(_Reception):
     ) -> None:
         network = scheme.network
         waveform = waveform or Waveform()
+        waveform._check(scheme)
         stems = [] if record is None else [Path(record, f"ap{ap}") for ap in range(network.aps)]
         if stems and not isinstance(waveform, Ofdm):
             raise ValueError("only the waveform ofdm can be recorded")
@@ -150,6 +151,8 @@ class Uplink(_Reception):
         self._send = list(send)
         data = "bytes" if send else "random"
         sources = [qam_source(network, t, data, seed, frames) for t in range(network.terminals)]
+        for block in [*sources, *filter(None, [self.sender])] if network.mcs == "auto" else ():
+            self.msg_connect(self.cpu, "grants", block, "grants")
         if self.sender:
             self.msg_connect(self.receiver, "acks", self.sender, "acks")
             for terminal, source in enumerate(sources):

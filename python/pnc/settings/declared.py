@@ -12,7 +12,7 @@ from typing import Any, Literal
 Owner = Literal["network", "receiver", "channel", "radios"]
 """Who holds a setting: Network, Scheme, Channel or Impairments. Peers must share the network's."""
 
-Kind = Literal["count", "number", "fraction", "choice", "gains", "file"]
+Kind = Literal["count", "number", "fraction", "choice", "rates", "gains", "file"]
 
 
 @dataclass(frozen=True)
@@ -74,6 +74,13 @@ SETTINGS = (
     Setting("code_rate", "network", "fraction", 2 / 3, "Code rate",
             "1/2, 2/3 or 3/4, or for ldpc any from 1/5 to 8/9", (0.2, 1), metavar="R",
             words="the code rate"),
+    Setting("mcs", "network", "rates", None, "MCS",
+            "modulation and LDPC rate from 5G NR's table of 0 to 27, in place of the modulation, "
+            "the code, its rate and the layer bits: one for all, one for each terminal such as "
+            "'3;12;20', or auto to have the central unit choose", (0, 27), metavar="MCS",
+            words="the MCS"),
+    Setting("symbols", "network", "count", 0, "Symbols",
+            "data symbols in a frame, with an MCS; unless given, 1520", (70, 65536)),
 
     Setting("list_size", "receiver", "count", 1, "List size",
             "paths that the Viterbi decoder tries against the CRC", (1, 64), metavar="L",
@@ -84,6 +91,16 @@ SETTINGS = (
             words="the window"),
     Setting("iterations", "receiver", "count", 20, "Iterations",
             "the most that the LDPC decoder runs", (1, 200)),
+    Setting("total_limit", "receiver", "number", 0.0, "Total limit (bits a symbol)",
+            "the most that all backhaul links together carry in a frame, both ways and with all "
+            "signalling, in bits for each symbol on the air", (1e-3, 1e9), metavar="B",
+            words="the total limit"),
+    Setting("link_limit", "receiver", "number", 0.0, "Link limit (bits a symbol)",
+            "the same for each access point's link", (1e-3, 1e9), metavar="B",
+            words="the link limit"),
+    Setting("max_rounds", "receiver", "count", None, "Most round trips",
+            "the most round trips in a frame, after the access points' reports", (0, 255),
+            metavar="R", words="the most round trips"),
 
     Setting("k_factor", "channel", "number", 0.0, "Rician K",
             "direct over scattered power, linear; 0 is Rayleigh fading", (0, 1e12), metavar="K",
@@ -165,6 +182,8 @@ SETTINGS = (
 )
 # fmt: on
 
+LIMITS = ("total_limit", "link_limit")
+SET_BY_MCS = ("qam", "layer_bits", "code", "code_rate")
 BY_NAME = {setting.name: setting for setting in SETTINGS}
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from fractions import Fraction
 from typing import Any
 
-from .declared import BY_NAME
+from .declared import BY_NAME, LIMITS
 from .network import SIZES, Network
 
 
@@ -14,6 +14,8 @@ def modulation(qam: int) -> str:
 
 
 def value_text(name: str, value: Any) -> str:
+    if value is None or (name in LIMITS and not value):
+        return "none"
     if name in BY_NAME and BY_NAME[name].kind == "fraction":
         simple = Fraction(value).limit_denominator(16)
         return str(simple) if abs(simple - value) < 1e-9 else f"{value:g}"
@@ -21,7 +23,7 @@ def value_text(name: str, value: Any) -> str:
 
 
 def setting_text(name: str, value: Any) -> str:
-    return f"{name.replace('_', ' ')} {value_text(name, value)}"
+    return f"{'MCS' if name == 'mcs' else name.replace('_', ' ')} {value_text(name, value)}"
 
 
 def describe(network: Network, without: Collection[str] = ()) -> str:
@@ -30,7 +32,7 @@ def describe(network: Network, without: Collection[str] = ()) -> str:
         "terminals": f"{network.terminals} terminal" + "s" * (network.terminals > 1),
         "aps": f"{network.aps} AP" + "s" * (network.aps > 1),
         "antennas": f"{network.antennas} antennas each" if network.antennas > 1 else "",
-        "qam": modulation(network.qam),
+        "qam": modulation(network.qam) * (network.mcs is None),
     }
     rest = {n: setting_text(n, v) for n, v in network._stated().items() if n not in SIZES}
     return ", ".join(

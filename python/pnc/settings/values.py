@@ -3,14 +3,19 @@
 
 import difflib
 import inspect
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields
 from fractions import Fraction
+from itertools import islice
+from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
+
 from .checks import brief, real_number, whole_number
-from .declared import BY_NAME, Owner, Setting, settings_of
+from .declared import BY_NAME, SET_BY_MCS, Owner, Setting, settings_of
 
 _CLASSES = {
     "network": "Network",
@@ -29,6 +34,8 @@ def checked(setting: Setting, value: Any) -> Any:
     if value is None and setting.is_off_by_default:
         return setting.default
     name, (least, most) = setting.spoken, setting.limits
+    if setting.kind == "rates":
+        return _rates(value, int(most))
     if setting.kind == "choice":
         value = value.lower() if isinstance(value, str) else brief(value)
     elif setting.kind == "fraction":
@@ -43,7 +50,7 @@ def checked(setting: Setting, value: Any) -> Any:
         # So that 2/3 is still 2/3 when a spreadsheet has rounded it.
         simple = float(Fraction(value).limit_denominator(1024))
         value = simple if abs(simple - value) < 1e-8 else value
-    elif setting.is_off_by_default and isinstance(value, int | float) and value == setting.default:
+    elif setting.is_off_by_default and isinstance(value, Real) and value == setting.default:
         return setting.default
     elif setting.kind == "count":
         limits = (-(10**9), 10**9) if setting.choices else (int(least), int(most))
@@ -54,6 +61,24 @@ def checked(setting: Setting, value: Any) -> Any:
         *others, last = map(str, setting.choices)
         raise ValueError(f"{name} must be {', '.join(others)} or {last}, not {value!s:.40}")
     return value
+
+
+def _rates(value: Any, most: int) -> int | str | None:
+    """None, an index for all terminals, "auto", or an index for each, such as "3;12;20"."""
+    if isinstance(value, str):
+        text = value.strip("[](); \t'\"").lower()
+        if text in ("", "none", "auto"):
+            return "auto" if text == "auto" else None
+        parts = re.split(r"\s*[;,]\s*|\s+", text)
+        if not all(re.fullmatch(r"-?\d{1,9}(\.0+)?", part, re.ASCII) for part in parts):
+            raise ValueError(
+                f"the MCS must be from 0 to {most}, one of those for each terminal such as "
+                f"'3;12;20', or auto, not {brief(value)}"
+            )
+        value = [float(part) for part in parts]
+    each = list(islice(value, 100)) if isinstance(value, Sequence) or np.ndim(value) else [value]
+    indices = [whole_number("the MCS", index, 0, most) for index in each or [value]]
+    return indices[0] if len(indices) == 1 else ";".join(map(str, indices))
 
 
 def nearest(name: str, known: Iterable[str]) -> str:
@@ -77,12 +102,18 @@ def bound(owner: Owner, positional: Sequence[Any], named: Mapping[str, Any]) -> 
         if name in given:
             raise ValueError(f"{name} is given twice")
     given |= named
+    if given.get("mcs") is not None:
+        given = {n: v for n, v in given.items() if not (n in SET_BY_MCS and v is None)}
     return {s.name: checked(s, given[s.name]) if s.name in given else s.default for s in own}
 
 
 def changed(values: Mapping[str, Any]) -> dict[str, Any]:
     """The numbers and choices that are not at their defaults."""
-    return {n: v for n, v in values.items() if BY_NAME[n].is_scalar and v != BY_NAME[n].default}
+    return {
+        n: v
+        for n, v in values.items()
+        if BY_NAME[n].is_scalar and v not in (BY_NAME[n].default, None)
+    }
 
 
 def signature_of(owner: Owner, kind: Any) -> inspect.Signature:

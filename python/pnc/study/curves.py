@@ -129,7 +129,10 @@ class Curves:
         measure: str = "packet_loss",
         ax: Any = None,
     ) -> Any:
-        """A measure against the total backhaul load, with a point for each scheme."""
+        """A measure against the total backhaul load, with a point for each scheme.
+
+        Where a limit was swept, or rates are adapted, the load is in bits a symbol.
+        """
         from ..plots.tradeoff import plot_tradeoff
 
         return plot_tradeoff(self._points, measure, path, title, ax)

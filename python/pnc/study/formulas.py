@@ -55,7 +55,9 @@ def spectral_efficiency(
     model = as_channel(channel)._with(**{n: v for n, v in settings.items() if n not in of_network})
     if len(model._trace(network)):
         raise ValueError("the formulas average over random fading, so they take no coefficients")
-    if model.coherence:  # the code is then of no account, and must not be warned of
+    if (
+        model.coherence and network.mcs is None
+    ):  # the code is then of no account, and must not be warned of
         network = network._with(code="ldpc", code_rate=1 / 2)
     fading, snr_db, seed = model._to_flat(network), check_snr(snr_db), check_seed(seed)
     rows = []

@@ -58,7 +58,7 @@ def map_frame(
     if not ap_places:
         raise ValueError("a map needs a channel with an area or positions (--area, --positions)")
     air = Waveform()._air(network, model, check_snr(snr_db), seed)
-    counts, aps = _native.follow_frame(scheme, air, seed, frame)
+    counts, aps = _native.follow_frame(scheme, air, seed, frame, model.drop_frames)
     solved, involved, up, down, soft = map(list, zip(*aps, strict=True))
 
     def members(terminals: int) -> list[int]:
@@ -72,8 +72,8 @@ def map_frame(
         ap_places=np.array(ap_places)[:, :2],
         terminal_places=np.array(terminal_places)[:, :2],
         lost=np.flatnonzero(counts["terminal_losses"]).tolist(),
-        backhaul_payload=counts["backhaul_payload_bits"] / network.user_bits,
-        backhaul_total=counts["backhaul_total_bits"] / network.user_bits,
+        backhaul_payload=counts["backhaul_payload_bits"] / counts["user_bits"],
+        backhaul_total=counts["backhaul_total_bits"] / counts["user_bits"],
         decoded=[members(whole) for whole in solved],
         partly_decoded=[
             members(some & ~whole) for some, whole in zip(involved, solved, strict=True)

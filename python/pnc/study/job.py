@@ -9,13 +9,14 @@ from dataclasses import dataclass, replace
 from .. import _native
 from ..blocks.waveform import Waveform
 from ..files.results.labels import label_of
+from ..files.results.measures import channel_uses
 from ..files.results.point import SUMS_OF_RESULTS, Check, Point, edition_of
 from ..phy.channel import Channel
 from ..phy.custom.calls import Lock, watched
 from ..phy.custom.code import UserCode
 from ..phy.scheme import Scheme
 from ..settings.values import changed
-from .drops import Counts, with_drop_sums, without
+from .drops import Counts, with_bit_sums, with_drop_sums, without
 
 Outcome = tuple[Counts, float]
 
@@ -42,6 +43,11 @@ class Job:
         """A point's check grows until it covers this many."""
         is_rule = self.own_code and self.own_code.is_rule
         return _CHECKED_FRAMES_OF_A_RULE if is_rule else _CHECKED_FRAMES_OF_HALVES
+
+    @property
+    def uses(self) -> int:
+        """What a frame takes on the air, if it is not sent as OFDM."""
+        return channel_uses(self.scheme.network, self.channel.pilots, False, self.channel.coherence)
 
     def air(self, snr_db: float) -> _native.Air:
         return self.waveform._air(self.scheme.network, self.channel, snr_db, self.seed)
@@ -111,7 +117,7 @@ def simulate(
         counts = _native.simulate(
             job.scheme, _last_used.air, job.seed, first - old, frames, cancelled, drop_frames=drop
         )
-        return with_drop_sums(counts, drop)
+        return with_bit_sums(with_drop_sums(counts, drop), drop, job.uses)
 
     with watched(first + checked, lock) as calls:
         counts = run(old + count)

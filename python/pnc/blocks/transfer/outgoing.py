@@ -49,7 +49,7 @@ class OutgoingFile:
         return 0 if self.failure else len(self._again) + self.chunks - self._next
 
     def take(self, count: int) -> tuple[list[int], bytes]:
-        """Up to `count` chunks' numbers, and exactly `count` packets."""
+        """Up to `count` chunks' numbers, and exactly `count` cells."""
         wanted = min(count, self.waiting())
         numbers = [self._again.popleft() for _ in range(min(wanted, len(self._again)))]
         fresh = range(self._next, self._next + wanted - len(numbers))
@@ -72,7 +72,7 @@ class OutgoingFile:
                 else:
                     file.seek((number - first) * size)
                     chunk = file.read(size)
-                parts += [NUMBER.pack(number), chunk.ljust(size, b"\0")]
+                parts += [NUMBER.pack(number ^ self._layout.inversion), chunk.ljust(size, b"\0")]
         return b"".join(parts)
 
     def acknowledge(self, number: int) -> None:
@@ -99,4 +99,4 @@ class OutgoingFile:
 
 def filler(layout: Layout, count: int) -> bytes:
     """What a terminal sends while it has nothing to say."""
-    return (NUMBER.pack(FILLER) + bytes(layout.chunk_bytes)) * count
+    return (NUMBER.pack(FILLER ^ layout.inversion) + bytes(layout.chunk_bytes)) * count

@@ -89,12 +89,16 @@ class file_receiver(MessageBlock):
     def _store(self, terminal: int, delivered: list[int], packets: bytes) -> list[int]:
         size, terminals = self._network.packet_bytes, self._network.terminals
         numbers = []
-        for frame, mask in enumerate(delivered):
-            start = (frame * terminals + terminal) * size
-            if mask >> terminal & 1 and (number := NUMBER.unpack_from(packets, start)[0]) != FILLER:
+        cell = self._layout.cell_bytes
+        for frame in (frame for frame, mask in enumerate(delivered) if mask >> terminal & 1):
+            first = (frame * terminals + terminal) * size
+            for start in range(first, first + size - cell + 1, cell):
+                number = NUMBER.unpack_from(packets, start)[0] ^ self._layout.inversion
+                if number == FILLER:
+                    break
                 if terminal not in self._files:
                     self._files[terminal] = IncomingFile(self._folder, self._layout)
-                self._files[terminal].add(number, packets[start + NUMBER.size : start + size])
+                self._files[terminal].add(number, packets[start + NUMBER.size : start + cell])
                 numbers.append(number)
         if numbers:
             self._files[terminal].save_if_whole()

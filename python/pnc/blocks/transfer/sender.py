@@ -39,6 +39,9 @@ class file_sender(Kept, gr.sync_block):
     batch in a fixed order, so a seed gives the same frames on every run. A batch without an
     answer after `timeout` seconds is sent again; 0 waits for ever. With `twice`, all is then
     sent and acknowledged once more, so that a recording of it can bear to lose frames.
+
+    With the MCS auto, it needs the decoder's "grants" too. Where terminals differ in their MCS, it
+    fills each packet up to the largest with zeros, which a QAM source leaves out.
     """
 
     def __init__(
@@ -61,7 +64,7 @@ class file_sender(Kept, gr.sync_block):
         self._passes = 2 if twice else 1
         self._passes_done = 0
         self._frames_left = MAX_FRAMES
-        self._batch_frames = _native.batch_frames(network)
+        self._batch_frames = 1 if network.mcs == "auto" else _native.batch_frames(network)
         self._timeout = timeout
         self._heard_at = 0.0
         self._next_frame = 0
@@ -69,6 +72,11 @@ class file_sender(Kept, gr.sync_block):
         self._finished_below = 0
         self._in_flight: deque[tuple[int, list[list[int]]]] = deque()
         self._unwritten = np.zeros((network.terminals, 0), np.uint8)
+        self._network = network
+        self._packet_sizes = network._packet_sizes()
+        self._granted_below = 0 if network.mcs == "auto" else MAX_FRAMES
+        self.message_port_register_in(pmt.intern("grants"))
+        self.set_msg_handler(pmt.intern("grants"), self._take_grant)
         self.message_port_register_in(pmt.intern("acks"))
         self.set_msg_handler(pmt.intern("acks"), self._handle)
 
@@ -93,6 +101,12 @@ class file_sender(Kept, gr.sync_block):
     def _handle(self, message: Any) -> None:
         self._take_ack(_native.from_pdu(message))
 
+    def _take_grant(self, message: Any) -> None:
+        if grant := _native.to_grant(self._network, message):
+            frame, rated = grant
+            self._granted_below, self._packet_sizes = frame + 1, rated._packet_sizes()
+            self._skip_to(frame)
+
     def _take_ack(self, data: bytes) -> None:
         if ack := unpack_ack(data):
             if ack[0] > self._finished_below:
@@ -103,9 +117,14 @@ class file_sender(Kept, gr.sync_block):
 
     def work(self, input_items: Any, output_items: Any) -> int:
         while not self._unwritten.size:
-            waiting = max(file.waiting() for file in self._files)
+            waiting = max(
+                -(-file.waiting() // max(1, cells))
+                for file, cells in zip(self._files, self._cells(), strict=False)
+            )
             frames = min(self._batch_frames, waiting, self._frames_left)
             if frames and len(self._in_flight) < _BATCHES_IN_FLIGHT:
+                if self._next_frame >= self._granted_below:
+                    return 0
                 self._send_batch(frames)
             elif self._in_flight:
                 if not self._settle_batch():
@@ -122,21 +141,35 @@ class file_sender(Kept, gr.sync_block):
         self._heard_at = time.monotonic()
         return int(count)
 
+    def _cells(self) -> list[int]:
+        """In each terminal's packet."""
+        return [size // self._layout.cell_bytes for size in self._packet_sizes]
+
     def _send_batch(self, frames: int) -> None:
-        taken = [file.take(frames) for file in self._files]
+        pairs = zip(self._files, self._cells(), strict=False)
+        taken = [file.take(frames * cells) for file, cells in pairs]
         self._queue(frames, [packets for _, packets in taken])
         self._in_flight.append((self._next_frame, [numbers for numbers, _ in taken]))
 
     def _queue(self, frames: int, packets: list[bytes]) -> None:
         """The terminals beyond `packets` send filler."""
         terminals = len(self._unwritten)
-        idle = filler(self._layout, frames * (terminals - len(packets)))
-        self._unwritten = np.frombuffer(b"".join(packets) + idle, np.uint8).reshape(terminals, -1)
+        rows = np.zeros((terminals, frames, self._network.packet_bytes), np.uint8)
+        for terminal, data in enumerate(
+            packets + [filler(self._layout, frames)] * (terminals - len(packets))
+        ):
+            cells = np.frombuffer(data, np.uint8).reshape(frames, -1)
+            rows[terminal, :, : cells.shape[1]] = cells
+        self._unwritten = rows.reshape(terminals, -1)
         if self._renumbered:
             self._renumbered = False
             number = pmt.from_uint64(self._next_frame)
             for port in range(terminals):
                 self.add_item_tag(port, self.nitems_written(port), pmt.intern("pnc_frame"), number)
+                if not self._network._has_one_rate:
+                    self.add_item_tag(
+                        port, self.nitems_written(port), pmt.intern("pnc_padded"), pmt.PMT_T
+                    )
                 if self._restarted:
                     self.add_item_tag(
                         port, self.nitems_written(port), pmt.intern("pnc_start"), pmt.PMT_T

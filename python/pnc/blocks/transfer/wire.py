@@ -20,15 +20,24 @@ _ACK_ENTRY = struct.Struct("<BI")
 
 
 class Layout:
-    """A packet is a chunk's number and its bytes. The first chunks hold the header."""
+    """A cell is a chunk's number and its bytes. The first chunks hold the header.
+
+    With one rate, a cell is a packet. Otherwise it is the smallest packet, and a larger one holds
+    several, followed by zeros. There numbers cross inverted, so that zeros are filler.
+    """
 
     def __init__(self, network: Network) -> None:
-        if instance("the network", network, Network).packet_bytes < 2 * NUMBER.size:
+        lowest = instance("the network", network, Network)
+        if network.mcs == "auto":
+            lowest = network._with(mcs=0)
+        self.cell_bytes: int = min(lowest._packet_sizes())
+        if self.cell_bytes < 2 * NUMBER.size:
             raise ValueError(
-                f"a packet of {network.packet_bytes} bytes is too short for files; "
-                "raise the layer bits"
+                f"a packet of {self.cell_bytes} bytes is too short for files; "
+                f"raise the {'layer bits' if network.mcs is None else 'symbols'}"
             )
-        self.chunk_bytes = network.packet_bytes - NUMBER.size
+        self.inversion = 0 if network._has_one_rate else FILLER
+        self.chunk_bytes = self.cell_bytes - NUMBER.size
         self.header_chunks = -(-_HEADER.size // self.chunk_bytes)
 
     def chunks(self, file_bytes: int) -> int:

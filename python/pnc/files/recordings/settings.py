@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...settings.checks import check_seed, instance, whole_arguments, whole_number
-from ...settings.declared import settings_of
+from ...settings.declared import SET_BY_MCS, settings_of
 from ...settings.network import SIZES, Network
 
-VERSION = 2
+VERSION = 3
 
 
 @whole_arguments
@@ -30,8 +30,10 @@ class Settings:
         instance("the network", self.network, Network)
 
     def _version(self) -> int:
-        """Version 1 has the sizes alone, and any release can read it."""
-        return 1 if len(self.network._stated()) == len(SIZES) else VERSION
+        """Version 1 has the sizes alone, and any release can read it. An MCS needs version 3."""
+        if self.network.mcs is not None:
+            return VERSION
+        return 1 if len(self.network._stated()) == len(SIZES) else 2
 
     def _to_keys(self) -> dict[str, Any]:
         values = {"version": self._version(), **self.network._stated()}
@@ -57,7 +59,8 @@ class Settings:
 
         sizes = []
         for name in SIZES:
-            if (size := number(name, 1, 1 << 20)) is None:
+            is_replaced = name in SET_BY_MCS and "pnc:mcs" in keys
+            if (size := number(name, 1, 1 << 20)) is None and not is_replaced:
                 raise ValueError(f"it lacks pnc:{name}")
             sizes.append(size)
         more = {s.name: keys.get(f"pnc:{s.name}") for s in settings_of("network")[len(SIZES) :]}

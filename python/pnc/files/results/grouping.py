@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ...settings.declared import LIMITS
 from .point import Check, Point
 
 Curve = list[Point]
@@ -24,6 +25,13 @@ def split(points: Iterable[Point], against: str) -> list[Curve]:
     """Points that differ only in one setting, by its rising value. Of two alike, the longer run."""
     # A table follows the modulation, and is not needed by one terminal.
     follows = ("table",) if against in ("qam", "terminals") else ()
+
+    def place_of(item: tuple[Any, Point]) -> tuple[int, Any]:
+        """Numbers go first, then words, and then a setting that is off."""
+        value = item[0]
+        is_off = value is None or (against in LIMITS and not value)
+        return (2, 0) if is_off else (isinstance(value, str), value)
+
     curves: dict[object, dict[Any, Point]] = {}
     for p in points:
         curve, place = (
@@ -38,5 +46,7 @@ def split(points: Iterable[Point], against: str) -> list[Curve]:
                 stacklevel=2,
             )
         curve[place] = max(curve.get(place, p), p, key=lambda point: point.frames)
-    kept = ([p for _, p in sorted(curve.items()) if p.frames] for curve in curves.values())
+    kept = (
+        [p for _, p in sorted(curve.items(), key=place_of) if p.frames] for curve in curves.values()
+    )
     return [curve for curve in kept if curve]

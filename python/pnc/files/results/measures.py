@@ -3,6 +3,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,25 @@ def drop_interval(failed: int, squares: int, drops: float, each: int) -> tuple[f
     return interval(min(failed / together, trials), trials)
 
 
+def mean_interval(total: float, squares: float, count: float) -> tuple[float, float]:
+    """Student's 95% interval of a mean, from the values' sum and that of their squares."""
+    from scipy.special import stdtrit
+
+    if count < 2:
+        return -math.inf, math.inf
+    mean = total / count
+    reach = stdtrit(count - 1, 0.975) * math.sqrt(max(squares / count - mean**2, 0) / (count - 1))
+    return mean - float(reach), mean + float(reach)
+
+
+def latency_of(latencies: Sequence[int]) -> tuple[float, float]:
+    """The mean, and the round trips within which 99% of the packets came. NaN without any."""
+    if not (packets := sum(latencies)):
+        return math.nan, math.nan
+    mean = sum(trips * count for trips, count in enumerate(latencies)) / packets
+    return mean, next(i for i, n in enumerate(accumulate(latencies)) if 100 * n >= 99 * packets)
+
+
 def percentile(histogram: Sequence[tuple[float, int]], percent: float) -> float:
     """As numpy.percentile, of rising values that each come with how often they occur."""
     if not histogram:
@@ -64,8 +84,13 @@ def percentile(histogram: Sequence[tuple[float, int]], percent: float) -> float:
 
 
 def ebn0_db(network: Network, snr_db: float) -> float:
-    """Energy for each of a terminal's layer bits (CRC included, tail not) over N0."""
-    return snr_db - 10 * math.log10(network.bits_per_symbol * network.layer_bits / network.symbols)
+    """Energy for each of a terminal's layer bits (CRC included, tail not) over N0.
+
+    It is of their mean rate; and NaN where that is adapted.
+    """
+    if network.mcs == "auto":
+        return math.nan
+    return snr_db - 10 * math.log10(network.user_bits / network.terminals / network.symbols)
 
 
 def channel_uses(network: Network, pilots: int, is_ofdm: bool, coherence: int = 0) -> int:
@@ -76,10 +101,17 @@ def channel_uses(network: Network, pilots: int, is_ofdm: bool, coherence: int = 
     return network.symbols + pilots * blocks
 
 
-def packet_rates(network: Network, counts: Mapping[str, Any], uses: int) -> dict[str, float | None]:
+def packet_rates(counts: Mapping[str, Any], uses: int) -> dict[str, float | None]:
     """For the counts of a central unit. `uses` is a frame's channel_uses()."""
-    frames, lost = counts["frames"], counts["packets_lost"]
-    if not (packets := counts["packets"] + lost):
-        return {"packet_loss": None, "goodput": None}
-    goodput = 8 * network.packet_bytes * counts["packets"] / (frames * uses)
-    return {"packet_loss": lost / packets, "goodput": goodput}
+    symbols, lost = counts["frames"] * uses or math.nan, counts["packets_lost"]
+    packets = counts["packets"] + lost or math.nan
+    mean, p99 = latency_of(counts["latencies"])
+    rates = {
+        "packet_loss": lost / packets,
+        "goodput": counts["delivered_bits"] / symbols if packets > 0 else math.nan,
+        "backhaul_per_symbol": counts["backhaul_total_bits"] / symbols,
+        "peak_link_per_symbol": counts["peak_link_total_bits"] / uses or math.nan,
+        "latency_mean": mean,
+        "latency_p99": p99,
+    }
+    return {name: None if math.isnan(value) else value for name, value in rates.items()}

@@ -14,7 +14,16 @@ from ...settings.declared import BY_NAME
 from ...settings.network import Network
 from ...settings.values import bound
 from .labels import settings_in
-from .measures import channel_uses, drop_interval, ebn0_db, interval, loss_interval, percentile
+from .measures import (
+    channel_uses,
+    drop_interval,
+    ebn0_db,
+    interval,
+    latency_of,
+    loss_interval,
+    mean_interval,
+    percentile,
+)
 
 SUMS = (
     "frames",
@@ -30,6 +39,9 @@ PEAKS = ("peak_payload_bits", "peak_round_trips")
 PACKET_SUMS = ("packets_lost", "packets_lost_squares")
 DROP_SUMS = ("drop_outage_squares", "drop_loss_squares")
 TERMINAL_SUMS = ("terminal_losses", "drop_terminal_squares")
+LOAD_PEAKS = ("peak_total_bits", "peak_link_total_bits")
+BIT_SUMS = ("delivered_bits", "drop_bit_squares")
+GOODPUT_STEPS = 100  # of the histogram, in a bit a symbol
 # The total load is not among them, since it depends on where batches were split.
 SUMS_OF_RESULTS = ("outages", "dropped", "backhaul_payload_bits", "round_trips")
 
@@ -92,6 +104,16 @@ class Point:
     drop_terminal_squares: tuple[int, ...] = ()
     drop_histogram: tuple[tuple[int, int], ...] = ()
     """Each number of packets that a terminal lost in a whole drop, with how often that was."""
+    latencies: tuple[int, ...] = ()
+    """How many packets were delivered after each number of round trips."""
+    peak_total_bits: int = 0
+    """This and the next are taken only where each frame travels in messages of its own."""
+    peak_link_total_bits: int = 0
+    delivered_bits: int = 0
+    """This and the next two are taken only where terminals may differ in their MCS."""
+    drop_bit_squares: int = 0
+    goodput_histogram: tuple[tuple[int, int], ...] = ()
+    """Each goodput that a terminal had in a whole drop, in hundredths, with how often that was."""
     seconds: float = 0.0
     complete: bool = True
     check: str = ""
@@ -150,15 +172,17 @@ class Point:
 
     @property
     def goodput(self) -> float:
-        return self._goodput(self.packet_loss)
+        if self.network._has_one_rate:
+            return self._goodput(self.packet_loss)
+        return self.delivered_bits / (self.packet_frames * self._uses or math.nan)
 
     @property
     def goodput_ci_low(self) -> float:
-        return self._goodput(self.loss_ci_high)
+        return self._goodput_interval()[0]
 
     @property
     def goodput_ci_high(self) -> float:
-        return self._goodput(self.loss_ci_low)
+        return self._goodput_interval()[1]
 
     @property
     def goodput_p5(self) -> float:
@@ -177,6 +201,37 @@ class Point:
         return self.backhaul_total_bits / self.user_bits if self.user_bits else math.nan
 
     @property
+    def backhaul_per_symbol(self) -> float:
+        return self.backhaul_total * self._user_bits_a_frame / self._uses
+
+    @property
+    def peak_total_per_symbol(self) -> float:
+        return self.peak_total_bits / self._uses or math.nan
+
+    @property
+    def peak_link_per_symbol(self) -> float:
+        return self.peak_link_total_bits / self._uses or math.nan
+
+    @property
+    def latency_mean(self) -> float:
+        return latency_of(self.latencies)[0]
+
+    @property
+    def latency_p99(self) -> float:
+        return latency_of(self.latencies)[1]
+
+    @property
+    def _uses(self) -> int:
+        is_ofdm = self.waveform.startswith("ofdm")
+        return channel_uses(self.network, self.pilots, is_ofdm, self.coherence)
+
+    @property
+    def _user_bits_a_frame(self) -> float:
+        if self.network.mcs == "auto":
+            return self.user_bits / (self.frames or math.nan)
+        return self.network.user_bits * (1 - self.dropped / (self.frames or math.nan))
+
+    @property
     def _old_edition(self) -> int | None:
         """Its edition, if this release would give other counts."""
         return None if self.edition == edition_of(self) else self.edition
@@ -184,6 +239,8 @@ class Point:
     @property
     def _terminal_goodputs(self) -> list[tuple[float, int]]:
         """Each goodput that a terminal had in a whole drop, rising, with how often that was."""
+        if not self.network._has_one_rate:
+            return [(steps / GOODPUT_STEPS, count) for steps, count in self.goodput_histogram]
         terminals, histogram = self.network.terminals, self.drop_histogram
         if self.drop_frames == 1:
             delivered = self.packet_frames * terminals - self.packets_lost
@@ -215,9 +272,14 @@ class Point:
         return loss_interval(self.packets_lost, self.packets_lost_squares, frames, packets)
 
     def _goodput(self, loss: float) -> float:
-        network = self.network
-        uses = channel_uses(network, self.pilots, self.waveform.startswith("ofdm"), self.coherence)
-        return (1 - loss) * network.terminals * 8 * network.packet_bytes / uses
+        return (1 - loss) * self.network.terminals * 8 * self.network.packet_bytes / self._uses
+
+    def _goodput_interval(self) -> tuple[float, float]:
+        if self.network._has_one_rate or not self.packet_frames:
+            return self._goodput(self.loss_ci_high), self._goodput(self.loss_ci_low)
+        drops, symbols = self.packet_frames / self.drop_frames, self.drop_frames * self._uses
+        low, high = mean_interval(self.delivered_bits, self.drop_bit_squares, drops)
+        return max(low / symbols, 0), min(high / symbols, self._goodput(0))
 
     def _key(self, *without: str) -> tuple[Any, ...]:
         """Equal for points whose settings differ in nothing but those named."""
@@ -225,16 +287,18 @@ class Point:
 
     def _plus(self, counts: Mapping[str, Any], seconds: float) -> "Point":
         """With more frames, as the core counts them."""
-        sums = (*SUMS, *PACKET_SUMS, *DROP_SUMS)
+        sums = (*SUMS, *PACKET_SUMS, *DROP_SUMS, *(() if self.network._has_one_rate else BIT_SUMS))
         merged: dict[str, Any] = {n: max(0, getattr(self, n) + counts.get(n, 0)) for n in sums}
         merged |= {n: max(getattr(self, n), counts[n]) for n in (*PEAKS, "peak_link_bits")}
+        merged |= {n: max(getattr(self, n), counts.get(n, 0)) for n in LOAD_PEAKS}
         merged["outages"] += counts["dropped"]  # a frame that no access point found is lost too
         merged["packet_frames"] = self.packet_frames + counts["frames"]
-        for name in TERMINAL_SUMS:
+        for name in (*TERMINAL_SUMS, "latencies"):
             pairs = zip_longest(getattr(self, name), counts.get(name, ()), fillvalue=0)
             merged[name] = tuple(max(0, old + new) for old, new in pairs)
-        histogram = Counter(dict(self.drop_histogram)) + counts.get("drop_histogram", Counter())
-        merged["drop_histogram"] = tuple(sorted(histogram.items()))
+        for name in ("drop_histogram", "goodput_histogram"):
+            histogram = Counter(dict(getattr(self, name))) + counts.get(name, Counter())
+            merged[name] = tuple(sorted(histogram.items()))
         # Code that decides at random may not repeat the part of a drop that a resume takes off.
         merged["outages"] = min(max(0, merged["outages"]), merged["frames"])
         packets = merged["packet_frames"] * self.network.terminals

@@ -16,10 +16,11 @@ from ...settings.values import changed, checked
 from ..channels.text import split_sheet
 from ..disk import StrPath, read_bytes, write_text
 from .labels import label_of
-from .point import DROP_SUMS, PACKET_SUMS, PEAKS, SUMS, Point
+from .point import BIT_SUMS, DROP_SUMS, LOAD_PEAKS, PACKET_SUMS, PEAKS, SUMS, Point
 
 VERSION = 3
 _MAX_BYTES = 16 << 20
+_MOST_TRIPS = 255
 _REQUIRED = ("terminals", "aps", "qam", "scheme", "snr_db", "frames", "outages")
 _TEXTS = ("scheme", "channel", "waveform", "table", "source", "check")
 _PACKET_COUNTS = ("packet_frames", *PACKET_SUMS, "peak_link_bits")
@@ -36,6 +37,8 @@ COLUMNS = tuple(dict.fromkeys((
     "goodput", "goodput_ci_low", "goodput_ci_high", "terminal_losses", *_PACKET_COUNTS, "source",
     *(setting.name for setting in SETTINGS if setting.is_scalar), "check",
     "goodput_p5", "goodput_median", *_DROP_COUNTS,
+    "backhaul_per_symbol", "peak_total_per_symbol", "peak_link_per_symbol", *LOAD_PEAKS,
+    "latency_mean", "latency_p99", "latencies", *BIT_SUMS, "goodput_histogram",
 )))  # fmt: skip
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -46,7 +49,12 @@ def row_of(point: Point) -> dict[str, Any]:
     if not point.packet_frames:
         row |= dict.fromkeys(("terminal_losses", *_PACKET_COUNTS[1:]))
     # With colons, a spreadsheet would see a time of day.
-    row["drop_histogram"] = " ".join(f"{lost}={n}" for lost, n in point.drop_histogram) or None
+    for name in ("drop_histogram", "goodput_histogram"):
+        row[name] = " ".join(f"{value}={count}" for value, count in getattr(point, name)) or None
+    row["latencies"] = " ".join(f"{i}={n}" for i, n in enumerate(point.latencies) if n) or None
+    row |= {name: row[name] or None for name in LOAD_PEAKS}
+    if point.network._has_one_rate:
+        row |= dict.fromkeys(BIT_SUMS)
     if point.drop_frames == 1:
         row |= dict.fromkeys(_DROP_COUNTS)
     return {k: None if isinstance(v, float) and math.isnan(v) else v for k, v in row.items()}
@@ -151,6 +159,7 @@ def _point(cells: dict[str, str]) -> Point:
     )
     if 0 < point.coherence <= point.pilots:
         raise ValueError("its pilots fill the whole coherence block")
+    point = replace(point, **_load_counts(cells, point))
     return replace(point, **_drop_counts(cells, point)) if point.drop_frames > 1 else point
 
 
@@ -163,11 +172,14 @@ def _settings(cells: dict[str, str], owner: Owner) -> dict[str, Any]:
     """Those that have a column, and a value in it."""
     values = {}
     for setting in settings_of(owner):
-        if setting.is_scalar and (cells.get(setting.name) or setting.name in _REQUIRED):
+        is_required = setting.name in _REQUIRED and not (setting.name == "qam" and cells.get("mcs"))
+        if setting.is_scalar and (cells.get(setting.name) or is_required):
             value: Any = cells[setting.name]
             if setting.kind == "count":
                 value = _count(cells, setting.name)
-            elif setting.kind != "choice" and not (setting.kind == "fraction" and "/" in value):
+            elif setting.kind not in ("choice", "rates") and not (
+                setting.kind == "fraction" and "/" in value
+            ):
                 value = float(_number(cells, setting.name))
             values[setting.name] = checked(setting, value)
     return values
@@ -209,11 +221,34 @@ def _drop_counts(cells: dict[str, str], point: Point) -> dict[str, Any]:
     }
 
 
-def _histogram(cell: str, point: Point) -> tuple[tuple[int, int], ...]:
+def _load_counts(cells: dict[str, str], point: Point) -> dict[str, Any]:
+    counts: dict[str, Any] = {n: _count(cells, n) for n in (*LOAD_PEAKS, *BIT_SUMS) if cells.get(n)}
+    if point.packet_frames and not point.network._has_one_rate:
+        if "delivered_bits" not in counts:
+            raise ValueError("its terminals differ in their MCS, so it needs delivered_bits")
+        # Where squares are missing, assume the worst: that a drop delivers all or nothing.
+        most = 8 * point.network.packet_bytes * point.network.terminals * point.drop_frames
+        counts.setdefault("drop_bit_squares", counts["delivered_bits"] * most)
+    trips = _pairs("latencies", cells.get("latencies", ""))
+    if max(trips, default=0) > _MOST_TRIPS:
+        raise ValueError(f"latencies go up to {_MOST_TRIPS} round trips")
+    goodputs = _pairs("goodput_histogram", cells.get("goodput_histogram", ""))
+    return counts | {
+        "latencies": tuple(trips.get(i, 0) for i in range(max(trips, default=-1) + 1)),
+        "goodput_histogram": tuple(sorted(goodputs.items())),
+    }
+
+
+def _pairs(name: str, cell: str) -> dict[int, int]:
     found = [re.fullmatch(r"(\d{1,6})=(\d{1,18})", word) for word in cell.split()]
     histogram = {int(pair[1]): int(pair[2]) for pair in found if pair}
     if len(histogram) != len(found):
-        raise ValueError(f"drop_histogram must be pairs such as 0=38 2=1 5=1, not {cell!r:.30}")
+        raise ValueError(f"{name} must be pairs such as 0=38 2=1 5=1, not {cell!r:.30}")
+    return histogram
+
+
+def _histogram(cell: str, point: Point) -> tuple[tuple[int, int], ...]:
+    histogram = _pairs("drop_histogram", cell)
     drops, rest = divmod(sum(histogram.values()), point.network.terminals)
     drop = point.drop_frames
     if rest or drops * drop > point.packet_frames or max(histogram, default=0) > drop:

@@ -46,6 +46,8 @@ def recipe_of(
     if code.is_rule:
         rule = noted(lambda h, noise: _apply_rule(code, network, h, noise))
         return _native.rule_recipe(code.name, code.source, rule)
+    if network.mcs == "auto" and network.terminals == 1:
+        raise ValueError("with the MCS auto, a scheme of your own needs at least two terminals")
     return _native.halves_recipe(code.name, code.source, make_half)
 
 
@@ -81,9 +83,17 @@ class _Half:
         with users_own():
             self._own = code.code(network, index)
 
-    def report(self, number: int, h: Any, noise: Any, samples: Any) -> tuple[ApFrame, _Wire]:
-        known = _native.Known(self._network, number)
-        frame = ApFrame(self._network, self._receiver, number, known)
+    def _of_frame(self, rated: _native.Network) -> Network:
+        """A terminal whose grant has not reached this node is taken to have the lowest MCS."""
+        if self._network.mcs != "auto":
+            return self._network
+        return self._network._with(mcs=[mcs if mcs < 255 else 0 for mcs in rated._rates()])
+
+    def report(
+        self, rated: _native.Network, number: int, h: Any, noise: Any, samples: Any
+    ) -> tuple[ApFrame, _Wire]:
+        known = _native.Known(rated, number)
+        frame = ApFrame(self._of_frame(rated), self._receiver, number, known)
         frame.h = h[:, 0] if h.shape[1] == 1 else h.transpose(0, 2, 1)
         frame.noise, frame.samples = noise, samples
         with users_own():
@@ -92,15 +102,14 @@ class _Half:
 
     def answer(self, frame: ApFrame, request: _Wire) -> _Wire:
         rows, words, *_ = request
-        size = self._network.layer_bits // 8
-        for i, row in enumerate(rows if words else ()):
-            frame._known.add(row, words[i * size : (i + 1) * size])
+        frame._known.learn(rows, words)
         with users_own():
             message = self._own.answer(frame, _from_wire(request))
         return self._to_wire(frame, message, "answer")
 
     def step(
         self,
+        rated: _native.Network,
         number: int,
         round_: int,
         present: list[int],
@@ -108,7 +117,7 @@ class _Half:
         known: _native.Known,
         notes: dict[str, Any],
     ) -> dict[int, _Wire]:
-        frame = CpuFrame(self._network, self._receiver, number, known)
+        frame = CpuFrame(self._of_frame(rated), self._receiver, number, known)
         frame.round, frame.present, frame.notes = round_, present, notes
         frame.replies = {ap: _from_wire(reply) for ap, reply in replies.items()}
         with users_own():

@@ -32,14 +32,17 @@ class Message:
 
 
 class Frame:
-    """One frame at one node. `notes` is yours, and lasts as long as the frame."""
+    """One frame at one node. `notes` is yours, and lasts as long as the frame.
+
+    With the MCS auto, its `network` lists the MCS that each terminal has in this frame.
+    """
 
     def __init__(
         self, network: Network, receiver: Mapping[str, Any], number: int, known: _native.Known
     ) -> None:
         self.number = number
         self.notes: dict[str, Any] = {}
-        self._network = network
+        self.network = network
         self._receiver = receiver
         self._known = known
 
@@ -61,14 +64,15 @@ class Frame:
         """Decodes one equation from its LLRs, [symbol]. If the CRC passes, it becomes known."""
         row = self._row(equation)
         words, passed = receiving.decode(
-            self._network, np.asarray(llrs)[None, None], [row], [self.number], **self._receiver
+            self.network, np.asarray(llrs)[None, None], [row], [self.number], **self._receiver
         )
         if passed[0, 0]:
-            self._known.add(row, np.packbits(words[0, 0], bitorder="little").tobytes())
+            size = self.network._layer_sizes()[row.argmax()]
+            self._known.add(row, np.packbits(words[0, 0, :size], bitorder="little").tobytes())
         return bool(passed[0, 0])
 
     def _row(self, equation: Any) -> Bits:
-        row: Bits = equation_rows(self._network, [equation], "the equation", 2)[0]
+        row: Bits = equation_rows(self.network, [equation], "the equation", 2)[0]
         return row
 
 
@@ -85,9 +89,11 @@ class ApFrame(Frame):
     def llrs(self, equations: ArrayLike) -> NDArray[np.float32]:
         """ln P(0)/P(1), [equation, symbol], given what is known."""
         known = self.known
-        words = np.reshape([self.word(row) for row in known], (1, -1, self._network.layer_bits))
+        words = np.zeros((1, len(known), self.network.layer_bits), np.uint8)
+        for padded, word in zip(words[0], map(self.word, known), strict=True):
+            padded[: len(word)] = word
         values: NDArray[np.float32] = receiving.llrs(
-            self._network,
+            self.network,
             self.samples[None],
             self.h[None],
             self.noise[None],

@@ -134,7 +134,7 @@ class CentralUnitNode(Node):
         files = self._files()
         wrong_files = sum(file["error"] == WRONG_HASH for file in files)
         summary = counts | {
-            **packet_rates(network, counts, channel_uses(network, 0, is_ofdm=True)),
+            **packet_rates(counts, channel_uses(network, 0, is_ofdm=True)),
             "first_frame": first,
             "undetected_errors": self._checker.undetected_errors()
             if self._checker

@@ -48,7 +48,7 @@ def file_source(
     check_antennas(recording, network)
     made_with = recording.settings.network if recording.settings else network
     for name, recorded in vars(made_with).items():
-        if name not in ("aps", "antennas") and recorded != (given := getattr(network, name)):
+        if name not in ("aps", "antennas") and recorded != (given := vars(network)[name]):
             values = f"{value_text(name, recorded)}, not {value_text(name, given)}"
             raise ValueError(f"{place} was recorded with --{BY_NAME[name].key} {values}")
     return recording_source(recording, signal=signal, say=say)

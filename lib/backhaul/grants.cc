@@ -1,0 +1,257 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "backhaul/grants.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace gr::pnc {
+namespace {
+
+/// Each terminal's grants go by the access point that hears it best.
+std::vector<terminal_set> served_by(const network& net, const link_statistics& links)
+{
+    std::vector<terminal_set> served(net.aps());
+    for (int terminal = 0; terminal < net.terminals(); ++terminal) {
+        std::pair best(0.0F, terminal % net.aps());
+        for (int ap = 0; ap < net.aps(); ++ap) {
+            const float gain = links.mean_gains[ap * net.terminals() + terminal];
+            best = gain > best.first ? std::pair(gain, ap) : best;
+        }
+        served[best.second] |= only(terminal);
+    }
+    return served;
+}
+
+} // namespace
+
+bytes grant::write() const
+{
+    bytes body;
+    wire_writer out(body);
+    if (orders || !changes.empty()) {
+        out.varint(2 * changes.size() + (orders ? 1 : 0));
+        out.items(changes.data(), changes.size());
+    }
+    if (orders) {
+        out.items(orders->data(), orders->size());
+    }
+    return body;
+}
+
+grant grant::read(const network& net, std::span<const std::uint8_t> body)
+{
+    grant given;
+    wire_reader in(body, 0);
+    const std::uint64_t head = in.varint();
+    for (std::uint64_t i = 0; i < head / 2; ++i) {
+        const auto [terminal, mcs] =
+            given.changes.emplace_back(in.item<std::array<std::uint8_t, 2>>());
+        expect(terminal < net.terminals() && mcs < mcs_count,
+               "a grant names no terminal or no MCS");
+    }
+    if (head % 2 == 1) {
+        in.raw(in.left(), given.orders.emplace());
+    }
+    expect(in.left() == 0, "a grant goes on past its end");
+    return given;
+}
+
+grantor::grantor(const scheme& settings)
+    : d_net(settings.net()),
+      d_wire(settings),
+      d_waits_for_grants(settings.waits_for_grants()),
+      d_links(d_net.aps())
+{
+}
+
+void grantor::take_facts(const message& in, load_limits& limits)
+{
+    const frame_timing timing = read_timing(d_net, in.body);
+    if (!d_waits_for_grants) {
+        limits.set_air_symbols(timing.air_symbols(d_net));
+        return;
+    }
+    std::vector<bytes> alone(in.ap + 1);
+    alone.back() = in.body;
+    read_links(d_net, alone);
+    d_links[in.ap].waiting_facts = in.body;
+    d_links[in.ap].facts_from = in.begin;
+}
+
+bool grantor::is_due(std::uint64_t frame, std::span<const peer> peers) const
+{
+    if (!d_waits_for_grants || d_granted == frame) {
+        return false;
+    }
+    bool has_any = false;
+    for (std::size_t ap = 0; starts_drop(frame) && ap < d_links.size(); ++ap) {
+        const bool has_facts = d_links[ap].facts_from == frame;
+        if (peers[ap].live && !has_facts) {
+            return false;
+        }
+        has_any = has_any || has_facts;
+    }
+    return has_any || !starts_drop(frame);
+}
+
+/// The frame's load before its grants.
+frame_load grantor::owed(std::uint64_t frame, const load_limits& limits) const
+{
+    frame_load load;
+    load.open(limits, d_net.aps(), frame);
+    for (std::size_t ap = 0; ap < d_links.size(); ++ap) {
+        // Only a limit that was lowered within the drop can leave no room for it.
+        load.add(ap, std::size_t(d_links[ap].spread_bits));
+    }
+    return load;
+}
+
+/// Spreads bits over the rest of the drop, if they fit.
+bool grantor::spread(std::size_t ap,
+                     std::size_t bits,
+                     std::uint64_t frame,
+                     const load_limits& limits)
+{
+    const double share = std::ceil(double(bits) / double(d_drop_end - frame));
+    const auto least = double(limits.least_bits(d_net.aps() - 1, d_drop_end));
+    if (2 * (d_spread_bits + share) > limits.total_bits() - least * d_net.aps() ||
+        2 * (d_links[ap].spread_bits + share) > limits.link_bits() - least) {
+        return false;
+    }
+    d_spread_bits += share;
+    d_links[ap].spread_bits += share;
+    return true;
+}
+
+void grantor::start_drop(std::uint64_t frame, const load_limits& limits)
+{
+    d_drop_end = (frame / d_timing.drop_frames + 1) * d_timing.drop_frames;
+    d_spread_bits = 0;
+    for (std::size_t ap = 0; ap < d_links.size(); ++ap) {
+        link& own = d_links[ap];
+        own.spread_bits = 0;
+        bytes facts = own.facts_from == frame ? std::move(own.waiting_facts) : bytes();
+        // The facts' message, and that of the drop's first grant.
+        const std::size_t heads =
+            2 * d_wire.empty_bits(message::type::request, int(ap), frame - (frame > 0 ? 1 : 0));
+        if (!spread(ap, heads + 8 * facts.size(), frame, limits)) {
+            facts.clear();
+        }
+        if (facts != own.facts) {
+            own.facts = std::move(facts);
+            d_planned_for.clear();
+        }
+    }
+}
+
+void grantor::make_plan(std::uint64_t frame,
+                        const load_limits& limits,
+                        cpu_half& half,
+                        std::vector<grant>& grants)
+{
+    const frame_load load = owed(d_drop_end - 1, limits);
+    std::vector<double> room{ double(d_drop_end - frame), load.left() };
+    for (std::size_t ap = 0; ap < d_links.size(); ++ap) {
+        room.push_back(load.left(ap));
+    }
+    if (room != d_planned_for) {
+        std::vector<bytes> facts;
+        for (const link& each : d_links) {
+            facts.push_back(each.facts);
+        }
+        drop_outlook outlook{
+            read_links(d_net, facts),         d_timing, d_drop_end - frame, load.left(),
+            { room.begin() + 2, room.end() }, {}
+        };
+        outlook.served = served_by(d_net, outlook.links);
+        d_plan = half.plan(outlook);
+        d_plan.orders.resize(d_links.size());
+        d_plan.listens_to.resize(d_links.size(), first_terminals(d_net.terminals()));
+        for (std::size_t ap = 0; ap < d_links.size(); ++ap) {
+            d_plan.listens_to[ap] |= outlook.served[ap];
+        }
+        d_fresh_loops.clear();
+        for (int terminal = 0; terminal < d_net.terminals() && d_net.adapts(); ++terminal) {
+            d_fresh_loops.emplace_back(d_net, d_plan.forecasts.empty()
+                                                  ? std::nullopt
+                                                  : std::optional(d_plan.forecasts[terminal]));
+        }
+        d_planned_for = std::move(room);
+    }
+    d_loops = d_fresh_loops;
+    for (std::size_t ap = 0; ap < d_links.size(); ++ap) {
+        const bool fits = spread(ap, 8 * (d_plan.orders[ap].size() + 1), frame, limits);
+        grants[ap].orders = fits ? d_plan.orders[ap] : bytes();
+        d_links[ap].told.fill(no_mcs);
+    }
+}
+
+/// A terminal whose new MCS cannot reach all who need it keeps its old one.
+void grantor::choose_rates(std::vector<grant>& grants, frame_load& load)
+{
+    rates chosen = d_net.mcs();
+    for (int terminal = 0; terminal < d_net.terminals(); ++terminal) {
+        const auto mcs = std::uint8_t(d_loops[terminal].choose());
+        const auto is_told = [&](std::size_t ap) {
+            return has(d_plan.listens_to[ap], terminal) && d_links[ap].told[terminal] != mcs;
+        };
+        const auto bits = [&](std::size_t ap) {
+            const std::size_t head = 2 * grants[ap].changes.size();
+            return 16 + ((head == 0 && !grants[ap].orders) || head == 126 ? 8 : 0);
+        };
+        double sum = 0;
+        bool fits = true;
+        for (std::size_t ap = 0; ap < d_links.size(); ++ap) {
+            sum += is_told(ap) ? bits(ap) : 0;
+            fits = fits && (!is_told(ap) || bits(ap) <= load.left(ap));
+        }
+        if (!fits || sum > load.left()) {
+            // A terminal that has had no grant in this drop sends at the lowest MCS.
+            chosen[terminal] = grants[0].orders ? 0 : chosen[terminal];
+            continue;
+        }
+        chosen[terminal] = mcs;
+        for (std::size_t ap = 0; ap < d_links.size(); ++ap) {
+            if (is_told(ap)) {
+                load.add(ap, bits(ap));
+                grants[ap].changes.push_back({ std::uint8_t(terminal), mcs });
+                d_links[ap].told[terminal] = mcs;
+            }
+        }
+    }
+    d_net = d_net.with_mcs(chosen);
+}
+
+std::vector<bytes>
+grantor::grant_frame(std::uint64_t frame, load_limits& limits, cpu_half& half, frame_load& load)
+{
+    std::vector<grant> grants(d_links.size());
+    if (starts_drop(frame)) {
+        const auto told = std::ranges::find(d_links, frame, &link::facts_from);
+        d_timing = read_timing(d_net, told->waiting_facts);
+        limits.set_air_symbols(d_timing.air_symbols(d_net));
+        start_drop(frame, limits);
+        d_must_plan = true;
+    }
+    if (std::exchange(d_must_plan, false)) {
+        make_plan(frame, limits, half, grants);
+    }
+    load = owed(frame, limits);
+    if (d_net.adapts()) {
+        choose_rates(grants, load);
+    }
+    d_granted = frame;
+    std::vector<bytes> bodies(grants.size());
+    std::ranges::transform(grants, bodies.begin(), &grant::write);
+    return bodies;
+}
+
+void grantor::learn(terminal_set delivered, terminal_set lost)
+{
+    for_each_terminal(d_loops.empty() ? 0 : delivered | lost, [&](int terminal) {
+        d_loops[terminal].learn(d_net.mcs()[terminal], has(delivered, terminal));
+    });
+}
+
+} // namespace gr::pnc

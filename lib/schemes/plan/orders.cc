@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "schemes/plan/orders.h"
+
+#include "backhaul/wire_bytes.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::pnc {
+namespace {
+
+constexpr double lowest_db = -128;
+
+unsigned decibels(float power)
+{
+    return unsigned(
+        std::lround(std::clamp(10 * std::log10(power + 1e-30) - lowest_db, 0.0, 255.0)));
+}
+
+float power_of(unsigned level)
+{
+    static const auto powers = [] {
+        std::array<float, 256> made{};
+        for (std::size_t i = 1; i < made.size(); ++i) {
+            made[i] = float(std::pow(10, (lowest_db + double(i)) / 10));
+        }
+        return made;
+    }();
+    return powers[level];
+}
+
+} // namespace
+
+bytes beam_orders::write(const network& net) const
+{
+    bytes data;
+    wire_writer out(data);
+    if (own == 0 && !has_beams) {
+        return data;
+    }
+    out.varint(std::uint64_t(bits / 8));
+    out.byte(std::popcount(own));
+    for_each_terminal(own, [&out](int terminal) { out.byte(terminal); });
+    for (int terminal = 0; has_beams && terminal < net.terminals(); ++terminal) {
+        out.byte(decibels(lacks[terminal]));
+        out.byte(decibels(levels[terminal]));
+    }
+    return data;
+}
+
+beam_orders beam_orders::read(const network& net, std::span<const std::uint8_t> data)
+{
+    beam_orders orders;
+    if (data.empty()) {
+        return orders;
+    }
+    wire_reader in(data, 0);
+    orders.bits = 8 * double(in.varint());
+    for (const int terminal : in.take(in.byte())) {
+        expect(terminal < net.terminals(), "there is no such terminal");
+        orders.own |= only(terminal);
+    }
+    orders.has_beams = in.left() > 0;
+    for (int terminal = 0; orders.has_beams && terminal < net.terminals(); ++terminal) {
+        orders.lacks[terminal] = std::min(power_of(in.byte()), 1.0F);
+        orders.levels[terminal] = power_of(in.byte());
+    }
+    return orders;
+}
+
+} // namespace gr::pnc

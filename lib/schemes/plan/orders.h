@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "backhaul/contents.h"
+
+namespace gr::pnc {
+
+/// An access point's part of a drop's plan. docs/backhaul.md has the bytes.
+struct beam_orders {
+    double bits = 0;      ///< that its report may have beyond an empty one
+    terminal_set own = 0; ///< the terminals that it decodes, sends and subtracts
+    bool has_beams = false;
+    /// By terminal: the variance that the central unit is left with by all other access points.
+    std::array<float, max_terminals> lacks{};
+    /// By terminal: the mean power of its gain in a beam, by which the gains are coded.
+    std::array<float, max_terminals> levels{};
+
+    /// The last two are rounded to whole decibels.
+    bytes write(const network& net) const;
+    /// Throws malformed_message. No bytes order nothing.
+    static beam_orders read(const network& net, std::span<const std::uint8_t> data);
+};
+
+} // namespace gr::pnc
