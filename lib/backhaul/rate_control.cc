@@ -90,7 +90,7 @@ int outer_loop::choose() const
         for (std::size_t cell = 0; cell < d_belief.size(); ++cell) {
             mean += d_belief[cell] > 1e-4 ? d_belief[cell] * chance(mcs, cell) : 0;
         }
-        best = std::max(best, { d_sizes[mcs] * (mean - d_forecast.harm * (1 - mean)), mcs });
+        best = std::max(best, { d_sizes[mcs] * mean, mcs });
     }
     return best.second;
 }

@@ -15,8 +15,6 @@ struct sinr_forecast {
     std::array<float, max_bits_per_symbol / 2> spread_db{}; ///< the deviation from frame to frame
     float doubt_db = 1;                                     ///< that of the mean's own error
     int most_mcs = mcs_count - 1;
-    /// What a lost packet costs the other terminals, over its own size.
-    float harm = 0;
 };
 
 /// The chance that a packet arrives, if its SINR has this mean margin over the needed one.

@@ -36,8 +36,10 @@ public:
 
     void isolate(std::span<const window> windows);
 
-    // These three are for use after solve(true).
+    /// The posteriors that solve() worked out.
     std::span<posterior> blocks() { return d_places; }
+
+    // These two are for use after solve(true).
     /// The last block takes in the padding.
     symbol_range symbols_of(std::size_t block) const;
     /// Adds the posterior mean C H^H y of each member's symbols in a block to its padded row.

@@ -280,18 +280,19 @@ def hopeless_bound(network: Network, /) -> float: ...
 class PlanTuning:
     steering: float
     avoidance: float
-    surplus_db: float
-    saved_share: float
-    lack_on_failure: float
-    harm: float
+    sweeps: int
+    draws: int
     bias_db: float
-    sweeps: float
-    stiffness: float
-    steps: float
-    draws: float
+    tries_all: bool
+    lack_on_failure: float
+    rescues: int
+    held_back: float
+    spread_left: float
+    rescue_margin_db: float
 
 def tuned_plan(tuning: PlanTuning, aps_decode: bool, /) -> Recipe: ...
 def entropy_code(values: ArrayLike, is_normal: bool, deviation: float, /) -> Any: ...
+def trellis_levels(values: ArrayLike, /) -> Any: ...
 def choose_beams(network: Network, /, *values: Any) -> Samples: ...
 def bicm_information(bits: int, sinr_db: float, /) -> float: ...
 def qam_llrs(means: ArrayLike, variances: ArrayLike, bits: int, /) -> NDArray[np.float32]: ...

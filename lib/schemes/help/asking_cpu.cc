@@ -63,7 +63,8 @@ public:
         const bool is_limited = std::isfinite(std::min(less.total_bits, less.link_bits[0]));
         drop_plan made =
             is_limited ? plan_beams(d_net, less,
-                                    d_policy.at_aps ? planning::with_decoding : planning::beams, {})
+                                    d_policy.at_aps ? planning::with_decoding : planning::beams,
+                                    { .tries_all = false })
                        : forecast_at_cpu(d_net, outlook, true, true);
         for (sinr_forecast& each : made.forecasts) {
             each.doubt_db = doubt_db;

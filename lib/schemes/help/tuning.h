@@ -21,16 +21,16 @@ struct help_tuning {
     double least_hope = 0.3;
     /// With an MCS the decoder does no better than the planner thinks, and this takes the place of
     /// both first targets.
-    double first_target_of_mcs = 1.1;
+    double first_target_of_mcs = 1;
 
     // Under a limit on the backhaul.
 
     /// A terminal is given up unless all offers give this many times its target.
-    double least_margin = 1.2;
+    double least_margin = 1.1;
     /// The share of the bits that the offers may take.
     double survey_share = 0.15;
     /// Rates are chosen as if a planned scheme had this share of the limit.
-    double planned_share = 0.5;
+    double planned_share = 0.7;
 
     // In a network of one window, help is judged by the bounds of equations.
     /// Known words are cheap, so they go out at up to this many times the safe bound.

@@ -2,6 +2,7 @@
 #include "schemes/plan/beam_chooser.h"
 
 #include "schemes/plan/hermitian.h"
+#include "schemes/plan/trellis.h"
 
 #include <algorithm>
 #include <cmath>
@@ -10,8 +11,8 @@
 namespace gr::pnc {
 namespace {
 
-// What a uniform quantiser with entropy coding needs over the rate-distortion bound.
-constexpr double shaping = std::numbers::pi * std::numbers::e / 6;
+// What the quantiser with entropy coding needs over the rate-distortion bound.
+constexpr double shaping = std::numbers::pi * std::numbers::e / 6 * trellis_error;
 // A beam that tells of less power than this is never worth its gains.
 constexpr float least_news = 0.01F;
 // A finer quantiser gains under a hundredth of a decibel.

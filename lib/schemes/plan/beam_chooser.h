@@ -11,7 +11,7 @@ namespace gr::pnc {
 /// w^H y of unit length tells it of the power s = w^H A w, with A = H diag(c) H^H. Its quantiser
 /// sees the power P = w^H B w, with B = I + H H^H. With an entropy-coded quantiser whose error is
 /// D, a symbol
-///     gains log2(1 + s / (1 + D)) bits,   and costs log2(1 + (pi e / 6) P / D).
+///     gains log2(1 + s / (1 + D)) bits,   and costs log2(1 + 1.11 P / D).
 /// So the candidates are the eigenvectors of A against I + q B, made orthonormal, which keeps their
 /// noise white. Those that gain most for their cost are sent, all with one D, which spends the
 /// bits. Within a block they are then turned to the eigenvectors of B, so that none repeats

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/plan/beam_report.h"
+#include "schemes/plan/trellis.h"
 
 #include <algorithm>
 #include <cmath>
@@ -13,12 +14,16 @@ constexpr unsigned steps_per_octave = 128;
 constexpr unsigned coarsest_step = (1U << step_bits) - 1;
 constexpr unsigned finest_step = 360; // an error of a thousandth of the noise
 
+// Below a deviation of 1.2 steps, the trellis costs more bits than it saves error.
+constexpr unsigned least_trellis_size = 9;
+
 double step_of(unsigned number) { return std::exp2(double(number) / steps_per_octave - 6); }
 
 /// Rounding to a step s leaves a complex number the variance s^2 / 6.
 unsigned step_for(double distortion)
 {
-    const double number = (std::log2(6 * distortion + 1e-30) / 2 + 6) * steps_per_octave;
+    const double number =
+        (std::log2(6 * distortion / trellis_error + 1e-30) / 2 + 6) * steps_per_octave;
     return unsigned(std::clamp<double>(number, finest_step, coarsest_step));
 }
 
@@ -77,7 +82,7 @@ gains_toll toll_of_gains(const network& net,
                          std::size_t span,
                          double distortion)
 {
-    const gain_models models(net, orders, absent, span, std::sqrt(6 * distortion));
+    const gain_models models(net, orders, absent, span, std::sqrt(6 * distortion / trellis_error));
     gains_toll toll{ size_bits + 2, models.noise };
     for_each_terminal(models.sent, [&](int terminal) {
         toll.bits += 2 * std::max(models.sizes[terminal] / 4.0, 0.5);
@@ -99,7 +104,7 @@ void beam_writer::write_signalling(const frame_beams& beams,
     for (const int count : beams.counts) {
         for (int i = 0; i < count; ++i, ++beam) {
             d_coder.raw(1, 1);
-            d_coder.raw(size_of(d_parts[beam].deviation / step_of(step)), size_bits);
+            d_coder.raw(size_of(d_parts[beam].deviation * float(1 / step_of(step))), size_bits);
             for_each_terminal(models.sent, [&](int terminal) {
                 d_coder.numbers(
                     std::span(d_numbers).subspan(2 * (beam * d_net.terminals() + terminal), 2),
@@ -115,12 +120,22 @@ void beam_writer::write_signalling(const frame_beams& beams,
 
 void beam_writer::write_samples(const frame_beams& beams, unsigned step, bytes& into)
 {
-    round_all(beams.samples, step_of(step), d_numbers);
-    std::span<const std::int32_t> rest = d_numbers;
+    std::span<const sample> rest = beams.samples;
+    const auto per_step = float(1 / step_of(step));
     for (const part& each : d_parts) {
-        d_coder.numbers(rest.first(2 * each.symbols), shape::normal,
-                        size_of(each.deviation / step_of(step)));
-        rest = rest.subspan(2 * each.symbols);
+        const unsigned size = size_of(each.deviation * per_step);
+        if (size >= least_trellis_size) {
+            const auto* parts = reinterpret_cast<const float*>(rest.data());
+            d_steps.resize(2 * each.symbols);
+            std::transform(parts, parts + d_steps.size(), d_steps.begin(),
+                           [=](float x) { return x * per_step; });
+            d_numbers.resize(d_steps.size());
+            trellis_quantise(d_steps, d_numbers, d_choices);
+        } else {
+            round_all(rest.first(each.symbols), step_of(step), d_numbers);
+        }
+        d_coder.numbers(d_numbers, shape::normal, size);
+        rest = rest.subspan(each.symbols);
     }
     d_coder.finish(into);
 }
@@ -201,7 +216,9 @@ void read_beams(const network& net,
         int& count = beams.counts.emplace_back(0);
         for (; count < net.antennas() && signalling.raw(1) == 1; ++count) {
             const unsigned size = signalling.raw(size_bits);
-            const rounding_effect effect = effect_of_rounding(size);
+            const bool has_trellis = size >= least_trellis_size;
+            const auto effect =
+                has_trellis ? rounding_effect{ 1, trellis_error / 12 } : effect_of_rounding(size);
             const double scale = 1 / std::sqrt(1 + 2 * effect.error * step * step + models.noise);
 
             beams.gains.resize(beams.gains.size() + net.terminals());
@@ -215,8 +232,17 @@ void read_beams(const network& net,
             numbers.resize(2 * symbols_in(net, span, block));
             payload.numbers(numbers, shape::normal, size);
             const auto unit = float(scale * step / effect.gain);
-            for (std::size_t i = 0; i < numbers.size(); i += 2) {
-                beams.samples.emplace_back(unit * float(numbers[i]), unit * float(numbers[i + 1]));
+            beams.samples.resize(beams.samples.size() + numbers.size() / 2);
+            const std::span parts(reinterpret_cast<float*>(std::to_address(beams.samples.end())) -
+                                      numbers.size(),
+                                  numbers.size());
+            if (has_trellis) {
+                trellis_restore(numbers, parts);
+            } else {
+                std::ranges::copy(numbers, parts.begin());
+            }
+            for (float& part : parts) {
+                part *= unit;
             }
         }
     }

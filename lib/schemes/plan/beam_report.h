@@ -7,7 +7,8 @@
 namespace gr::pnc {
 
 // How an access point's beams cross: the samples as the report's payload, and all else as its
-// signalling. Both are rounded to even steps and entropy-coded. docs/backhaul.md has the bytes.
+// signalling. Both are quantised in even steps, the samples along a trellis, and entropy-coded.
+// docs/backhaul.md has the bytes.
 //
 // A gain's error and a sample's both count as noise, but a gain serves a whole block of n symbols.
 // So the fewest bits give it a step that is finer by the root of n.
@@ -66,6 +67,8 @@ private:
     entropy_writer d_coder;
     std::vector<part> d_parts; // by beam
     std::vector<std::int32_t> d_numbers;
+    std::vector<float> d_steps;
+    std::vector<std::uint8_t> d_choices;
 };
 
 /// Each beam comes out scaled to a noise of one, with its quantiser's included.

@@ -68,4 +68,34 @@ beam_orders beam_orders::read(const network& net, std::span<const std::uint8_t> 
     return orders;
 }
 
+bytes rescue_order::write() const
+{
+    bytes data;
+    wire_writer out(data);
+    out.varint(std::uint64_t(bits / 8));
+    out.varint(lacks[0].variances.size());
+    for (const auto& [terminal, variances] : lacks) {
+        out.byte(terminal);
+        for (const float variance : variances) {
+            out.byte(decibels(variance));
+        }
+    }
+    return data;
+}
+
+rescue_order rescue_order::read(const network& net, std::span<const std::uint8_t> data)
+{
+    wire_reader in(data, 0);
+    rescue_order order{ 8 * double(in.varint()), {} };
+    const std::uint64_t count = in.varint();
+    while (in.left() > 0) {
+        lack& next = order.lacks.emplace_back(lack{ int(in.byte()), {} });
+        expect(next.terminal < net.terminals() && count > 0, "there is no such terminal");
+        for (const unsigned level : in.take(count)) {
+            next.variances.push_back(std::min(power_of(level), 1.0F));
+        }
+    }
+    return order;
+}
+
 } // namespace gr::pnc

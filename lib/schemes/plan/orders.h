@@ -7,9 +7,9 @@ namespace gr::pnc {
 
 /// An access point's part of a drop's plan. docs/backhaul.md has the bytes.
 struct beam_orders {
-    double bits = 0;      ///< that its report may have beyond an empty one
-    terminal_set own = 0; ///< the terminals that it decodes, sends and subtracts
-    bool has_beams = false;
+    double bits = 0;        ///< that its report may have beyond an empty one
+    terminal_set own = 0;   ///< the terminals that it decodes, sends and subtracts
+    bool has_beams = false; ///< without them it has no `levels`, and sends none even if asked
     /// By terminal: the variance that the central unit is left with by all other access points.
     std::array<float, max_terminals> lacks{};
     /// By terminal: the mean power of its gain in a beam, by which the gains are coded.
@@ -19,6 +19,21 @@ struct beam_orders {
     bytes write(const network& net) const;
     /// Throws malformed_message. No bytes order nothing.
     static beam_orders read(const network& net, std::span<const std::uint8_t> data);
+};
+
+/// A request for more beams, after the frame's earlier ones have left some terminals undecoded.
+struct rescue_order {
+    struct lack {
+        int terminal;
+        std::vector<float> variances; ///< by block; they repeat if there are fewer than blocks
+    };
+
+    double bits = 0;
+    std::vector<lack> lacks;
+
+    bytes write() const;
+    /// Throws malformed_message.
+    static rescue_order read(const network& net, std::span<const std::uint8_t> data);
 };
 
 } // namespace gr::pnc

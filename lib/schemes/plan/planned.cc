@@ -8,6 +8,7 @@
 #include "schemes/plan/beam_chooser.h"
 #include "schemes/plan/beam_report.h"
 #include "schemes/plan/draws.h"
+#include "schemes/plan/hermitian.h"
 
 namespace gr::pnc {
 namespace {
@@ -15,6 +16,26 @@ namespace {
 constexpr decoding successive{ equation_choice::single_layers, true, true };
 
 std::size_t length_bits(double bytes) { return bytes < 128 ? 8 : bytes < 16384 ? 16 : 32; }
+
+struct sent_so_far {
+    terminal_set packets = 0;
+    std::vector<std::vector<sample>> weights; ///< of the beams, by block: [beam][antenna]
+};
+
+/// Leaves in `gains` only what these beams have not taken up. Beams for the rest are at right
+/// angles to them, so their noise is new.
+void project_out(const network& net, std::span<const sample> weights, std::span<sample> gains)
+{
+    std::vector<sample> rows;
+    gains_of_beams(net, weights, gains, 0, rows);
+    const std::size_t terminals = net.terminals();
+    for (std::size_t i = 0; i < weights.size(); ++i) {
+        for (std::size_t k = 0; k < terminals; ++k) {
+            gains[i % net.antennas() * terminals + k] -=
+                times_conj(rows[i / net.antennas() * terminals + k], weights[i]);
+        }
+    }
+}
 
 class planned_ap : public ap_half
 {
@@ -36,16 +57,24 @@ public:
             auto& reply = task.reply_with<user_message>();
             // A record names its silent terminals in a byte each, or in a mask.
             double bits = orders.bits - (frame.silent == 0 ? 0 : 8 * (2 + d_net.terminals() / 8));
-            const terminal_set sent =
-                orders.own == 0 ? 0 : send_packets(frame, orders.own, bits, reply);
-            if (orders.has_beams && int(frame.antennas.size()) == d_net.antennas()) {
-                send_beams(frame, orders, sent, bits, reply);
-            }
-            frame.antennas.clear();
+            auto& sent = frame.notes.get<sent_so_far>();
+            sent.packets = orders.own == 0 ? 0 : send_packets(frame, orders.own, bits, reply);
+            send_beams(frame, orders, {}, bits, reply);
         }
     }
 
-    void answer(std::span<const ap_task> /*tasks*/) override {}
+    void answer(std::span<const ap_task> tasks) override
+    {
+        for (const ap_task& task : tasks) {
+            if (const auto* request = task.asked<user_message>()) {
+                const auto more = rescue_order::read(d_net, request->signalling);
+                auto orders = beam_orders::read(d_net, *task.frame->orders);
+                orders.lacks.fill(0);
+                send_beams(*task.frame, orders, more.lacks, more.bits,
+                           task.reply_with<user_message>());
+            }
+        }
+    }
 
 private:
     /// Decodes, sends and subtracts these terminals, as far as it can. Takes their bits off `bits`.
@@ -96,12 +125,19 @@ private:
         }
     }
 
-    void send_beams(const ap_frame& frame,
-                    const beam_orders& orders,
-                    terminal_set absent,
+    /// `more` takes the place of the orders' lacks, for its terminals.
+    void send_beams(ap_frame& frame,
+                    beam_orders orders,
+                    std::span<const rescue_order::lack> more,
                     double bits,
                     user_message& reply)
     {
+        if (!orders.has_beams || bits < double(d_net.terminals()) ||
+            int(frame.antennas.size()) != d_net.antennas()) {
+            return;
+        }
+        auto& sent = frame.notes.get<sent_so_far>();
+        const terminal_set absent = sent.packets;
         const channel_state& channel = frame.antennas[0].channel;
         const std::size_t blocks = channel.tones(d_net);
         const std::size_t span = blocks == 1 ? d_net.symbols() : channel.span;
@@ -111,7 +147,12 @@ private:
         };
         load(frame, blocks);
         d_chooser.clear();
+        sent.weights.resize(blocks);
         for (std::size_t block = 0; block < blocks; ++block) {
+            for (const auto& [terminal, variances] : more) {
+                orders.lacks[terminal] = variances[block % variances.size()];
+            }
+            project_out(d_net, sent.weights[block], std::span(d_gains).subspan(block * size, size));
             d_chooser.add_block(std::span(d_gains).subspan(block * size, size), orders.lacks,
                                 absent, part_of(block).end - part_of(block).begin);
         }
@@ -123,7 +164,11 @@ private:
         d_beams.counts = std::move(chosen.counts);
         d_row.resize(padded(d_net.symbols()));
         for (std::size_t block = 0; block < blocks; ++block) {
-            auto weights = d_chooser.weights(block, d_beams.counts[block]);
+            int& count = d_beams.counts[block];
+            count = std::min(count,
+                             d_net.antennas() - int(sent.weights[block].size()) / d_net.antennas());
+            auto weights = d_chooser.weights(block, count);
+            sent.weights[block].insert(sent.weights[block].end(), weights.begin(), weights.end());
             gains_of_beams(d_net, weights, std::span(d_gains).subspan(block * size, size), absent,
                            d_beams.gains);
             for (const symbol_range part = part_of(block); !weights.empty();
@@ -156,13 +201,22 @@ class planned_cpu : public cpu_half
 {
 public:
     planned_cpu(const scheme& settings, planning method, const plan_tuning& tuning)
-        : d_net(settings.net()), d_method(method), d_tuning(tuning), d_decoder(settings, successive)
+        : d_net(settings.net()),
+          d_method(method),
+          d_tuning(tuning),
+          d_rescues(
+              method == planning::equal_shares
+                  ? 0
+                  : std::min(unsigned(tuning.rescues), unsigned(settings.receiver().max_rounds))),
+          d_decoder(settings, successive),
+          d_rescuer(d_net, tuning)
     {
     }
 
     drop_plan plan(const drop_outlook& outlook) override
     {
-        drop_plan made = plan_beams(d_net, outlook, d_method, d_tuning);
+        drop_plan made =
+            plan_beams(d_net, outlook, d_method, d_tuning, d_rescues > 0 ? &d_spares : nullptr);
         d_timing = outlook.timing;
         d_orders.clear();
         for (const bytes& orders : made.orders) {
@@ -174,26 +228,45 @@ public:
     void step(std::span<cpu_frame* const> frames) override
     {
         for (cpu_frame* frame : frames) {
-            d_filled.assign(d_timing.blocks(d_net), 0);
-            d_used = 0;
+            if (frame->round == 0) { // only one frame is open at a time
+                d_filled.assign(d_timing.blocks(d_net), 0);
+                d_absent.assign(d_orders.size(), 0);
+                d_used = 0;
+            }
             for (std::size_t ap = 0; ap < d_orders.size(); ++ap) {
                 const auto* report = frame->received<user_message>(ap);
-                if (report != nullptr && d_orders[ap].has_beams && !report->signalling.empty()) {
-                    take_beams(*report, d_orders[ap]);
+                if (report != nullptr) {
+                    take_beams(*report, d_orders[ap], d_absent[ap]);
                 }
             }
             d_decoder.run(std::array{ frame_decoder::job{
                 frame->net, frame->number, std::span(d_antennas).first(d_used), &frame->known } });
+            if (frame->round < d_rescues && frame->missing(frame->known) != 0) {
+                rescue(*frame);
+            }
         }
     }
 
 private:
-    /// Each block's beams, from whichever access points, fill the first antennas of one receiver.
-    void take_beams(const user_message& report, const beam_orders& orders)
+    void rescue(cpu_frame& frame)
     {
-        terminal_set absent = 0;
+        const auto orders =
+            d_rescuer.plan(frame, std::span(d_antennas).first(d_used), d_spares, d_filled.size());
+        for (std::size_t ap = 0; ap < orders.size(); ++ap) {
+            if (!orders[ap].lacks.empty()) {
+                frame.request<user_message>(ap).signalling = orders[ap].write();
+            }
+        }
+    }
+
+    /// Each block's beams, from whichever access points, fill the first antennas of one receiver.
+    void take_beams(const user_message& report, const beam_orders& orders, terminal_set& absent)
+    {
         for (const layer_set& g : report.equations) {
             absent |= g.terminals(d_net.bits_per_symbol());
+        }
+        if (!orders.has_beams || report.signalling.empty()) {
+            return;
         }
         read_beams(d_net, report, orders, absent, d_timing.span, d_beams);
         const std::size_t terminals = d_net.terminals();
@@ -227,7 +300,11 @@ private:
     network d_net;
     planning d_method;
     plan_tuning d_tuning;
+    unsigned d_rescues;
     frame_decoder d_decoder;
+    rescue_planner d_rescuer;
+    std::vector<spare_beams> d_spares;
+    std::vector<terminal_set> d_absent; // by access point, those that it has subtracted
     frame_timing d_timing;
     std::vector<beam_orders> d_orders;
     frame_beams d_beams;

@@ -19,8 +19,11 @@ constexpr double most_price = 0.9;
 // What a report takes for the lengths of its parts, and for naming a terminal.
 constexpr double bits_of_lengths = 48;
 constexpr double bits_of_a_name = 40;
+// Terminals are handed to their access points in about so many steps.
+constexpr int handover_steps = 16;
+constexpr double rescue_distortion = 0.15;
 constexpr std::size_t aps_tried = 3;
-constexpr float doubt_db = 0.7F;
+constexpr float doubt_db = 0.5F;
 
 /// A way for a terminal to send.
 struct option {
@@ -42,8 +45,10 @@ public:
     planner(const network& net,
             const drop_outlook& outlook,
             planning method,
-            const plan_tuning& tuning)
+            const plan_tuning& tuning,
+            bool rescues)
         : d_net(net),
+          d_rescues(rescues),
           d_outlook(outlook),
           d_method(method),
           d_tuning(tuning),
@@ -81,7 +86,7 @@ public:
             // The terminals' own rates take about ten times their price.
             d_now.price =
                 std::clamp(double(d_net.symbols()) * d_net.terminals() / room(), least_price, 0.2);
-            for (int sweep = 0; sweep < int(d_tuning.sweeps); ++sweep) {
+            for (int sweep = 0; sweep < d_tuning.sweeps; ++sweep) {
                 trade(sweep > 0);
             }
         }
@@ -98,6 +103,24 @@ public:
         return result();
     }
 
+    std::vector<spare_beams> spares() const
+    {
+        std::vector<spare_beams> all(d_now.sites.size());
+        for (std::size_t ap = 0; ap < all.size(); ++ap) {
+            const site& at = d_now.sites[ap];
+            double power = 1;
+            for (int terminal = 0; terminal < d_net.terminals(); ++terminal) {
+                const double left = std::max(d_draws.snr(ap, terminal) - at.sent[terminal], 0.0);
+                all[ap].snrs[terminal] = float(left);
+                power += has(at.orders.own, terminal) ? 0 : left / std::sqrt(d_net.antennas());
+            }
+            all[ap].bits = double(d_span) * std::log2(1 + power / rescue_distortion) +
+                           bits_of_lengths +
+                           toll_of_gains(d_net, at.orders, 0, d_span, rescue_distortion).bits;
+        }
+        return all;
+    }
+
 private:
     struct site {
         beam_orders orders;
@@ -105,7 +128,8 @@ private:
         double beam_bits = 0;
         double packet_bits = 0;
         std::vector<std::vector<posterior::value>> rows; ///< by draw, those that its posterior has
-        std::array<double, max_terminals> shares{};      ///< of `beam_bits`, by what they tell of
+        std::array<double, max_terminals> sent{};   ///< of each terminal's mean SNR, in its beams
+        std::array<double, max_terminals> shares{}; ///< of `beam_bits`, by what they tell of
     };
     struct state {
         std::vector<site> sites;
@@ -209,7 +233,7 @@ private:
     /// For all beams together.
     double room() const
     {
-        double bits = d_outlook.total_bits;
+        double bits = d_outlook.total_bits * (d_rescues ? 1 - d_tuning.held_back : 1);
         for (std::size_t ap = 0; ap < d_now.sites.size(); ++ap) {
             bits -= upkeep(ap) + d_now.sites[ap].packet_bits;
         }
@@ -257,11 +281,7 @@ private:
             for (const posterior& draw : d_now.posteriors) {
                 sum += std::clamp(draw.variance(terminal), 0.0, 1.0);
             }
-            // What is left at the SINR of its highest MCS is of no more use.
-            const double enough = std::pow(
-                10, -(d_terminals[terminal].options.back().needed_db + d_tuning.surplus_db) / 10);
-            const double variance = sum / double(d_now.posteriors.size());
-            const double lack = variance * variance / (variance + enough);
+            const double lack = sum / double(d_now.posteriors.size());
             at.orders.lacks[terminal] = float(
                 has(at.orders.own, terminal) ? d_tuning.lack_on_failure : std::pow(lack, steering));
         }
@@ -347,6 +367,8 @@ private:
                 }
             }
         }
+        std::ranges::transform(powers, at.sent.begin(),
+                               [this](double sum) { return sum / double(d_draws.count()); });
         for (std::size_t k = 0; k < terminals && beams > 0; ++k) {
             at.orders.levels[k] = float(powers[k] / beams);
             at.shares[k] /= beams;
@@ -360,8 +382,7 @@ private:
         for (const std::size_t ap : d_order) {
             visit(ap, true);
             const double excess = moves_price ? std::clamp(spent() / room(), 0.5, 2.0) : 1;
-            d_now.price =
-                std::clamp(start * std::pow(excess, d_tuning.stiffness), least_price, most_price);
+            d_now.price = std::clamp(start * excess * excess, least_price, most_price);
         }
     }
 
@@ -387,7 +408,7 @@ private:
         double best_worth = worth();
         terminal_set left = first_terminals(d_net.terminals());
         for (int setbacks = 0; setbacks < 2 && left != 0;) {
-            for (int i = 0; i <= d_net.terminals() / int(d_tuning.steps) && left != 0; ++i) {
+            for (int i = 0; i <= d_net.terminals() / handover_steps && left != 0; ++i) {
                 const int terminal = least_helped(left);
                 left &= ~only(terminal);
                 hand_over(terminal);
@@ -418,8 +439,8 @@ private:
             const terminal_state& own = d_terminals[terminal];
             const double at_ap =
                 own.at_ap.goodput - d_now.price * own.options[own.at_ap.option].word_bits;
-            const double at_cpu = outcome_in(d_now.posteriors, terminal).goodput -
-                                  d_now.price * d_tuning.saved_share * cost;
+            const double at_cpu =
+                outcome_in(d_now.posteriors, terminal).goodput - d_now.price * cost;
             best = std::max(best, { at_ap - at_cpu, terminal });
         });
         return best.second;
@@ -450,26 +471,34 @@ private:
                      d_net.adapts() ? first_terminals(d_net.terminals()) & ~d_now.at_aps : 0, true);
         for (std::size_t ap = 0; ap < d_now.sites.size(); ++ap) {
             site& at = d_now.sites[ap];
-            at.orders.has_beams = at.beam_bits > 0;
+            at.orders.has_beams = at.beam_bits > 0 || d_rescues;
+            const terminal_set handed = at.orders.own;
+            for (int terminal = 0; terminal < d_net.terminals() &&
+                                   d_method == planning::with_decoding && d_tuning.tries_all;
+                 ++terminal) {
+                at.orders.own |= at.beam_bits > 0 && has(d_outlook.served[ap], terminal) &&
+                                         !has(d_now.at_aps, terminal)
+                                     ? only(terminal)
+                                     : 0;
+            }
             at.orders.bits = at.beam_bits + at.packet_bits;
             plan.orders.push_back(at.orders.write(d_net));
             plan.listens_to.push_back(at.orders.own);
-            if (at.orders.own != 0) {
+            if (handed != 0) {
                 auto solved = posteriors_of(d_net, d_draws, ap, 1);
-                auto here = sinrs_in(solved, at.orders.own, true);
-                for_each_terminal(at.orders.own, [&](int terminal) {
-                    sinrs[terminal] = std::move(here[terminal]);
-                });
+                auto here = sinrs_in(solved, handed, true);
+                for_each_terminal(
+                    handed, [&](int terminal) { sinrs[terminal] = std::move(here[terminal]); });
             }
         }
         for (int terminal = 0; terminal < d_net.terminals() && d_net.adapts(); ++terminal) {
             sinr_forecast& own = plan.forecasts.emplace_back(
                 summarise({ &sinrs[terminal], 1 }, d_outlook.timing.blocks(d_net)));
-            for (float& mean : own.mean_db) {
-                mean += float(d_tuning.bias_db);
+            for (std::size_t i = 0; i < own.mean_db.size(); ++i) {
+                own.mean_db[i] += float(d_tuning.bias_db);
+                own.spread_db[i] *= float(d_rescues ? d_tuning.spread_left : 1);
             }
             own.doubt_db = doubt_db;
-            own.harm = float(d_tuning.harm);
             own.most_mcs =
                 has(d_now.at_aps, terminal) ? int(d_terminals[terminal].highest) : own.most_mcs;
         }
@@ -477,6 +506,7 @@ private:
     }
 
     const network& d_net;
+    bool d_rescues;
     const drop_outlook& d_outlook;
     planning d_method;
     plan_tuning d_tuning;
@@ -495,9 +525,15 @@ private:
 drop_plan plan_beams(const network& net,
                      const drop_outlook& outlook,
                      planning method,
-                     const plan_tuning& tuning)
+                     const plan_tuning& tuning,
+                     std::vector<spare_beams>* spares)
 {
-    return planner(net, outlook, method, tuning).run();
+    planner search(net, outlook, method, tuning, spares != nullptr);
+    drop_plan plan = search.run();
+    if (spares != nullptr) {
+        *spares = search.spares();
+    }
+    return plan;
 }
 
 } // namespace gr::pnc

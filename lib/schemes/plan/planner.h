@@ -2,6 +2,7 @@
 #pragma once
 
 #include "backhaul/halves.h"
+#include "schemes/plan/rescue.h"
 #include "schemes/plan/tuning.h"
 
 namespace gr::pnc {
@@ -13,7 +14,8 @@ enum class planning {
     with_decoding ///< at the access points too
 };
 
-/// Plans one drop, so that each frame fits the limits with no round trip.
+/// Plans one drop, so that each frame fits the limits with no round trip. If `spares` is given, it
+/// holds some of the limit back for rescues, and fills in what each access point could add then.
 ///
 /// It seeks the most of  R - price * bits,  where R is the sum rate of successive decoding on its
 /// own draws of the channel. It takes one access point after another: it takes that one's beams out
@@ -25,6 +27,7 @@ enum class planning {
 drop_plan plan_beams(const network& net,
                      const drop_outlook& outlook,
                      planning method,
-                     const plan_tuning& tuning);
+                     const plan_tuning& tuning,
+                     std::vector<spare_beams>* spares = nullptr);
 
 } // namespace gr::pnc

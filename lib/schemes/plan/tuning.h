@@ -8,22 +8,26 @@ struct plan_tuning {
     /// How far beams turn towards what the central unit lacks. At 0 they are principal components.
     double steering = 1;
     /// The q of beam_chooser, with which beams avoid terminals that only take up bits.
-    double avoidance = 0.002;
-    /// A terminal is of no more interest this far above the SINR that its highest MCS needs.
-    double surplus_db = 2;
-    /// How much of the bits of a terminal's beams count as saved if an access point decodes it.
-    double saved_share = 0.5;
-    /// What the central unit lacks of a terminal that its access point has failed to decode.
-    double lack_on_failure = 0.05;
-    /// What a lost packet costs those that are decoded after it, over its own size.
-    double harm = 0;
-    /// Added to each forecast.
-    double bias_db = 0.2;
+    double avoidance = 0.003;
     /// Passes over the access points, and the blocks that they are judged on.
-    double sweeps = 4;
-    double stiffness = 2;
-    double steps = 12;
-    double draws = 64;
+    int sweeps = 4;
+    int draws = 64;
+    /// Added to each forecast. A rate that is too high shows sooner than one that is too low.
+    double bias_db = 0.2;
+
+    /// Whether an access point also tries the terminals that it hears best, in case it has luck.
+    bool tries_all = true;
+    /// What the central unit lacks of a terminal that its access point has failed to decode.
+    double lack_on_failure = 0.2;
+
+    /// The most round trips for more beams, and the share of the total limit that is held back for
+    /// them.
+    int rescues = 3;
+    double held_back = 0.04;
+    /// The share of an SINR's spread from frame to frame that is left after rescues.
+    double spread_left = 0.5;
+    /// A rescue aims this far above the SINR that a terminal needs.
+    double rescue_margin_db = 0.5;
 };
 
 } // namespace gr::pnc

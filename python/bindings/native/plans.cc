@@ -6,6 +6,7 @@
 #include "kernels/qam_llrs.h"
 #include "schemes/plan/beam_chooser.h"
 #include "schemes/plan/entropy_coder.h"
+#include "schemes/plan/trellis.h"
 #include "schemes/recipes.h"
 
 namespace gr::pnc::bindings {
@@ -55,17 +56,25 @@ void bind_plans(py::module_& m)
         .def(py::init())
         .def_readwrite("steering", &plan_tuning::steering)
         .def_readwrite("avoidance", &plan_tuning::avoidance)
-        .def_readwrite("surplus_db", &plan_tuning::surplus_db)
-        .def_readwrite("saved_share", &plan_tuning::saved_share)
-        .def_readwrite("lack_on_failure", &plan_tuning::lack_on_failure)
-        .def_readwrite("harm", &plan_tuning::harm)
-        .def_readwrite("bias_db", &plan_tuning::bias_db)
         .def_readwrite("sweeps", &plan_tuning::sweeps)
-        .def_readwrite("stiffness", &plan_tuning::stiffness)
-        .def_readwrite("steps", &plan_tuning::steps)
-        .def_readwrite("draws", &plan_tuning::draws);
+        .def_readwrite("draws", &plan_tuning::draws)
+        .def_readwrite("bias_db", &plan_tuning::bias_db)
+        .def_readwrite("tries_all", &plan_tuning::tries_all)
+        .def_readwrite("lack_on_failure", &plan_tuning::lack_on_failure)
+        .def_readwrite("rescues", &plan_tuning::rescues)
+        .def_readwrite("held_back", &plan_tuning::held_back)
+        .def_readwrite("spread_left", &plan_tuning::spread_left)
+        .def_readwrite("rescue_margin_db", &plan_tuning::rescue_margin_db);
     m.def("tuned_plan", &tuned_plan);
     m.def("entropy_code", &entropy_code);
+    m.def("trellis_levels", [](const array<float>& values) {
+        std::vector<std::int32_t> numbers(values.size());
+        std::vector<float> levels(values.size());
+        std::vector<std::uint8_t> memory;
+        trellis_quantise(span_of(values), numbers, memory);
+        trellis_restore(numbers, levels);
+        return py::make_tuple(array_of(numbers), array_of(levels));
+    });
     m.def("choose_beams", &choose_beams);
     m.def("bicm_information", [](int bits, double sinr_db) {
         require(bits >= 2 && bits <= max_bits_per_symbol && bits % 2 == 0,
