@@ -34,8 +34,6 @@ def city() -> None:
 def textbook() -> None:
     scenario = "--config", ROOT / "examples/textbook.toml"
     _pnc("efficiency", *scenario, "--out", IMAGES / "textbook-efficiency.png")
-    schemes = "small-cells,adaptive,selected-iq,mmse-iq9,mmse-sic"
-    _pnc("sweep", *scenario, "--scheme", schemes, "--out", RESULTS / "textbook.csv")
 
 
 def small() -> None:

@@ -139,6 +139,23 @@ def fit_quantiser() -> None:
         report(f"quantiser's error, {bits} bits", best.fun, noise / (1 + noise))
 
 
+def fit_mcs_gaps() -> None:
+    """How far above its BICM limit each MCS loses one packet in ten."""
+    for mcs in range(28):
+        network = pnc.Network(1, 1, mcs=mcs)
+        bits = network.bits_per_symbol
+        limit = optimize.brentq(
+            lambda db, m, r: _native.bicm_information(m, db) - m * r,
+            -20,
+            40,
+            (bits, network.code_rate),
+        )
+        gaps = np.arange(0.6, 2.5, 0.1)
+        curve = pnc.sweep(network, "mmse", limit + gaps, frames=FRAMES, channel=[[1]])
+        fit = np.interp(-0.1, [-point.packet_loss for point in curve], gaps)
+        report(f"gap in dB, MCS {mcs}", fit, 10 * np.log10(_native.needed_sinr(network)) - limit)
+
+
 if __name__ == "__main__":
     fit_gap("convolutional", np.log2(LENGTHS / 256), "a + b log2(bits / 256)")
     fit_gap("ldpc", 256 / LENGTHS, "a + b 256 / bits")
@@ -148,4 +165,5 @@ if __name__ == "__main__":
         fit_modulations(code)
         fit_hopeless_share(code)
         fit_hopeless_bound(code)
+    fit_mcs_gaps()
     fit_quantiser()

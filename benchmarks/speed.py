@@ -27,6 +27,7 @@ PARTS = {
     "selection": growth.selection,
     "large": growth.large_networks,
     "city": city.beside_numpy,
+    "textbook": city.textbook,
     "aps": city.growth,
     "memory": city.memory,
 }

@@ -9,12 +9,17 @@ from scipy.special import logsumexp
 
 def qam_points(qam):
     """By label, as in 3GPP TS 38.211, section 5.1."""
-    s = 1 - 2 * (np.arange(qam)[:, None] >> np.arange(6) & 1).T
+    s = 1 - 2 * (np.arange(qam)[:, None] >> np.arange(8) & 1).T
     return {
         2: s[0] * (1 + 1j) / np.sqrt(2),
         4: (s[0] + 1j * s[1]) / np.sqrt(2),
         16: (s[0] * (2 - s[2]) + 1j * s[1] * (2 - s[3])) / np.sqrt(10),
         64: (s[0] * (4 - s[2] * (2 - s[4])) + 1j * s[1] * (4 - s[3] * (2 - s[5]))) / np.sqrt(42),
+        256: (
+            s[0] * (8 - s[2] * (4 - s[4] * (2 - s[6])))
+            + 1j * s[1] * (8 - s[3] * (4 - s[5] * (2 - s[7])))
+        )
+        / np.sqrt(170),
     }[qam]
 
 

@@ -6,13 +6,6 @@
 #include <cmath>
 
 namespace gr::pnc {
-namespace {
-
-// A frame's number is in each message. Limits are checked for numbers up to this.
-constexpr std::uint64_t late_frame = (1U << 28) - 2;
-
-} // namespace
-
 load_limits::load_limits(const scheme& settings)
     : d_net(settings.net()), d_wire(settings), d_air_symbols(double(d_net.symbols()))
 {
@@ -21,7 +14,9 @@ load_limits::load_limits(const scheme& settings)
 
 void load_limits::set(double total, double link)
 {
-    const auto least = double(least_bits(d_net.aps() - 1, late_frame)) / double(d_net.symbols());
+    // A frame's number is in each message, so the last frame takes the most.
+    const auto least =
+        double(least_bits(d_net.aps() - 1, max_frame_number - 2)) / double(d_net.symbols());
     const auto check = [](const char* name, double limit, double needed) {
         require(limit == 0 || limit >= needed, "the ", name, " limit must be at least ",
                 std::ceil(100 * needed) / 100, " bits a symbol, which empty messages take, not ",
@@ -46,8 +41,7 @@ void frame_load::open(const load_limits& limits, int aps, std::uint64_t frame)
     d_total = 0;
     d_links.assign(aps, 0);
     for (int ap = 0; ap < aps; ++ap) {
-        require(add(ap, limits.least_bits(ap, frame)), "from frame ", frame,
-                " on, empty messages alone would pass the backhaul's limit");
+        add(ap, limits.least_bits(ap, frame));
     }
 }
 

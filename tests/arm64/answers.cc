@@ -7,6 +7,7 @@
 #include "kernels/matrices.h"
 #include "kernels/ofdm_rows.h"
 #include "kernels/products.h"
+#include "kernels/qam_llrs.h"
 #include "kernels/signal.h"
 #include "kernels/targets.h"
 #include "kernels/viterbi.h"
@@ -96,6 +97,11 @@ void signals()
     add_outer(matrix, 0.3, column);
     times_conjugate(matrix, column, product);
     print_samples("add_columns", { product.begin(), product.end() });
+
+    std::vector<float> llrs(8 * padded(1));
+    qam_llrs(samples(padded(1)), std::vector<float>(padded(1), 0.05F), 8, llrs);
+    const auto* pairs = reinterpret_cast<const sample*>(llrs.data());
+    print_samples("demap_stream", { pairs, pairs + llrs.size() / 2 });
 }
 
 void ofdm_rows()

@@ -27,25 +27,35 @@ void check(bool holds)
     }
 }
 
-/// The smallest network of version 1, and one that needs version 2 and windows.
-network network_of(bool is_wide)
+/// The smallest network of version 1, one that needs version 2 and windows, and one with adapted
+/// rates.
+network network_of(int kind)
 {
+    const bool is_wide = kind == 1;
     network_settings settings;
     settings.terminals = is_wide ? 7 : 2;
     settings.aps = aps;
     settings.antennas = is_wide ? 3 : 1;
-    settings.layer_bits = min_layer_bits;
+    if (kind == 2) {
+        settings.mcs = "auto";
+        settings.symbols = 560;
+    } else {
+        settings.layer_bits = min_layer_bits;
+    }
     return network(settings);
 }
 
 /// Noisy enough that the later rounds of the cooperative schemes are needed.
-std::vector<std::vector<ap_frame>> hear_frames(const network& net)
+std::vector<std::vector<ap_frame>> hear_frames(network net)
 {
-    const auto air = make_ideal_air(net, std::make_shared<fading>(net), 6, 1);
+    net = net.with_mcs({}); // the lowest, whatever is granted
+    channel_settings drops;
+    drops.drop_frames = frames;
+    const auto air = make_ideal_air(net, std::make_shared<fading>(net, drops), 6, 1);
     transmitter terminals(net);
     const std::size_t row = padded(net.symbols());
     std::vector<sample> sent(net.terminals() * row);
-    bytes packet(net.packet_bytes());
+    bytes packet(net.packet_bytes(0));
     std::vector<std::vector<ap_frame>> heard(aps);
     for (std::uint64_t frame = 0; frame < frames; ++frame) {
         for (int terminal = 0; terminal < net.terminals(); ++terminal) {
@@ -54,6 +64,9 @@ std::vector<std::vector<ap_frame>> hear_frames(const network& net)
                            std::span(sent).subspan(terminal * row, row));
         }
         air->carry(frame, sent, heard);
+    }
+    for (int ap = 0; ap < aps; ++ap) {
+        heard[ap][0].facts = air->facts(0)[ap];
     }
     // One antenna has gains for every symbol, so that version 3 is spoken too.
     std::vector<sample>& gains = heard[0].back().antennas[0].channel.gains;
@@ -71,9 +84,11 @@ scheme pick_scheme(FuzzedDataProvider& script)
         4, std::vector<std::vector<std::uint32_t>>{ { 1, 2 }, { 4, 8 }, { 5, 10 }, { 6, 9 } });
     const std::string& name =
         names[script.ConsumeIntegralInRange<std::size_t>(0, names.size() - 1)];
-    const network net = network_of(script.ConsumeBool() && find_recipe(name)->traits.scales);
+    const network net =
+        network_of(find_recipe(name)->traits.scales ? script.ConsumeIntegralInRange(0, 2) : 0);
     receiver_settings receiver;
-    receiver.window = 2;
+    receiver.window = net.adapts() ? 1 : 2;
+    receiver.total_limit = script.ConsumeBool() ? 20 : 0;
     return { net, name, scheme::needs_table(net, name) ? table : nullptr, receiver };
 }
 
@@ -82,12 +97,15 @@ class conversation
 public:
     explicit conversation(const scheme& settings) : d_cpu(settings, 1, 2)
     {
-        static const std::array both{ hear_frames(network_of(false)),
-                                      hear_frames(network_of(true)) };
-        auto heard = both[settings.net().antennas() > 1 ? 1 : 0];
+        static const std::array all{ hear_frames(network_of(0)), hear_frames(network_of(1)),
+                                     hear_frames(network_of(2)) };
+        auto heard = all[settings.net().adapts() ? 2 : settings.net().antennas() > 1 ? 1 : 0];
+        const std::size_t count = settings.waits_for_grants() ? 1 : frames;
         for (int ap = 0; ap < aps; ++ap) {
             d_aps.emplace_back(settings, ap).keep_reports();
-            d_pending.push_back(d_aps[ap].report(heard[ap], frames)[0]);
+            for (bytes& report : d_aps[ap].report(std::span(heard[ap]).first(count), count)) {
+                d_pending.push_back(std::move(report));
+            }
         }
     }
 

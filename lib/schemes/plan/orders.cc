@@ -49,7 +49,7 @@ bytes beam_orders::write(const network& net) const
 }
 
 beam_orders beam_orders::read(const network& net, std::span<const std::uint8_t> data)
-{
+try {
     beam_orders orders;
     if (data.empty()) {
         return orders;
@@ -66,6 +66,8 @@ beam_orders beam_orders::read(const network& net, std::span<const std::uint8_t> 
         orders.levels[terminal] = power_of(in.byte());
     }
     return orders;
+} catch (const malformed_message&) {
+    return {};
 }
 
 bytes rescue_order::write() const
@@ -84,7 +86,7 @@ bytes rescue_order::write() const
 }
 
 rescue_order rescue_order::read(const network& net, std::span<const std::uint8_t> data)
-{
+try {
     wire_reader in(data, 0);
     rescue_order order{ 8 * double(in.varint()), {} };
     const std::uint64_t count = in.varint();
@@ -96,6 +98,8 @@ rescue_order rescue_order::read(const network& net, std::span<const std::uint8_t
         }
     }
     return order;
+} catch (const malformed_message&) {
+    return {};
 }
 
 } // namespace gr::pnc

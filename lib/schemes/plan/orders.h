@@ -17,7 +17,7 @@ struct beam_orders {
 
     /// The last two are rounded to whole decibels.
     bytes write(const network& net) const;
-    /// Throws malformed_message. No bytes order nothing.
+    /// Bytes that make no sense order nothing.
     static beam_orders read(const network& net, std::span<const std::uint8_t> data);
 };
 
@@ -32,7 +32,7 @@ struct rescue_order {
     std::vector<lack> lacks;
 
     bytes write() const;
-    /// Throws malformed_message.
+    /// Bytes that make no sense order nothing.
     static rescue_order read(const network& net, std::span<const std::uint8_t> data);
 };
 
