@@ -35,6 +35,7 @@ public:
                                      : stats_period),
           d_cpu(settings, deadline, wait),
           d_checked_limits(settings),
+          d_total_limit(settings.receiver().total_limit),
           d_takes_bundles(d_net.aps())
     {
         update_counts();
@@ -292,6 +293,7 @@ private:
     {
         if (const std::lock_guard lock(d_counts_mutex); d_new_limits) {
             d_cpu.set_limits(d_new_limits->first, d_new_limits->second);
+            d_total_limit = d_new_limits->first;
             d_new_limits.reset();
         }
         auto out = d_cpu.advance(steady_seconds());
@@ -377,13 +379,16 @@ private:
     void publish_stats()
     {
         d_last_stats = steady_seconds();
-        message_port_pub(d_stats, stats_message(d_net, d_cpu.counts(), d_latest));
+        const pmt::pmt_t stats = stats_message(d_net, d_cpu.counts(), d_latest);
+        message_port_pub(
+            d_stats, pmt::dict_add(stats, pmt::mp("total_limit"), pmt::from_double(d_total_limit)));
     }
 
     network d_net;
     std::chrono::duration<double> d_tick_period;
     central_unit d_cpu;
     load_limits d_checked_limits;
+    double d_total_limit;
     std::vector<bool> d_takes_bundles; // by access point: whether it has sent one
     int d_unprocessed = 0;
     bool d_has_ended = false;

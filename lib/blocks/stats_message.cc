@@ -37,12 +37,16 @@ pmt::pmt_t with(const pmt::pmt_t& dict, const char* name, const pmt::pmt_t& valu
 
 pmt::pmt_t last_frame_of(const network& net, const delivery& latest)
 {
+    const network granted = net.adapts() ? net.with_mcs(latest.mcs.back()) : net;
     std::vector<terminal_set> words(net.aps());
+    std::vector<std::uint64_t> word_bits(net.aps());
     for (const auto& [ap, g] : latest.equations) {
         words[ap] |= g.terminals(net.bits_per_symbol());
+        word_bits[ap] += 8 * granted.word_bytes(g.lowest() / net.bits_per_symbol());
     }
     pmt::pmt_t frame = with(pmt::make_dict(), "number", pmt::from_uint64(latest.frames.back()));
     frame = with(frame, "delivered", pmt::from_uint64(latest.delivered.back()));
+    frame = with(frame, "word_bits", list_of(word_bits));
     return with(with(frame, "words", list_of(words)), "link_bits", list_of(latest.link_bits));
 }
 
