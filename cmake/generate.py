@@ -34,10 +34,16 @@ _CPP_TYPES = {"count": "int", "number": "double", "fraction": "double", "choice"
 _CPP_TYPES |= {"rates": "std::string"}
 _CPP_NONE = {"count": -1, "rates": ""}
 _GRC_TYPES = {"count": "int", "number": "real", "fraction": "real", "choice": "string"}
-_GRC_TYPES |= {"rates": "raw", "gains": "raw", "file": "file_open"}
+_GRC_TYPES |= {"rates": "string", "gains": "raw", "file": "file_open"}
 _GRC_TABS = {"radios": "Impairments"}
 # GRC deletes the ports from `count - 1` on, with their wires. This number makes it delete none.
 _KEEP_PORTS = "type('AtLeast', (int,), {'__sub__': lambda *_: 2**31})(%d)"
+# As a string, an MCS needs no quotes. But GRC then quotes a variable that holds a number too, so
+# this takes the quotes off whatever is no MCS as it stands.
+_RATES_CODE = (
+    "({0}[1:-1] if {0}[:1] == {0}[-1:] in (chr(34), chr(39)) and {0}.count({0}[0]) == 2 and "
+    "{0}[1:-1].lower().strip('0123456789.,;[]() ') not in ('', 'auto', 'none') else {0})"
+)
 _HEADER = """// SPDX-License-Identifier: GPL-3.0-or-later
 // Generated from python/pnc/settings/declared.py.
 #pragma once
@@ -91,10 +97,11 @@ def _default_text(s: Any) -> str:
 
 
 def _parameter(s: Any) -> str:
-    dtype = "raw" if s.is_scalar and s.default is None else _GRC_TYPES[s.kind]
+    is_number = s.is_scalar and s.kind != "rates"
+    dtype = "raw" if is_number and s.default is None else _GRC_TYPES[s.kind]
     entry = {"id": s.name, "label": s.label, "dtype": dtype}
     # On the canvas, a block shows the settings that have been changed.
-    is_plain = f"{s.name} == {s.default!r}" if s.is_scalar else f"str({s.name}) in ('', 'None')"
+    is_plain = f"{s.name} == {s.default!r}" if is_number else f"str({s.name}) in ('', 'None')"
     entry |= {"default": _default_text(s), "hide": f"${{ 'part' if {is_plain} else 'none' }}"}
     if s.choices:
         entry["options"] = [str(choice) for choice in s.choices]
@@ -115,7 +122,8 @@ def _keywords(settings: list[Any], first: str) -> str:
     for s in settings:
         text = _default_text(s)
         spellings = (text, repr(text), f"({text})", "None")
-        triples.append(f"({s.name!r}, {s.name}, {spellings})")
+        code = _RATES_CODE.format(f"str({s.name})") if s.kind == "rates" else s.name
+        triples.append(f"({s.name!r}, {code}, {spellings})")
     changed = f"for name_, code_, plain_ in [{', '.join(triples)}] if code_ not in plain_"
     return f"${{ ', '.join({first} + [name_ + '=' + code_ {changed}]) }}"
 

@@ -10,6 +10,9 @@ parameters:
 
 inputs:
 - {domain: message, id: acks}
+- domain: message
+  id: grants
+  optional: ${ getattr(network, 'mcs', None) != 'auto' }
 
 outputs:
 - label: mt
@@ -32,5 +35,6 @@ documentation: |-
 
   Files: a list of names in quotes, one for each terminal.
   Timeout: send again after this long without an answer; 0 waits for ever.
+  grants: with the MCS auto, wire it to the CPU decoder, as you do each QAM source's.
 
 file_format: 1

@@ -26,6 +26,9 @@ inputs:
 - domain: message
   id: pdus
   hide: ${ data != 'pdu' }
+- domain: message
+  id: grants
+  optional: ${ getattr(network, 'mcs', None) != 'auto' }
 
 outputs:
 - {domain: stream, dtype: complex}
@@ -45,5 +48,6 @@ documentation: |-
   Data: random packets from the seed, a byte stream, or PDUs. A packet has network.packet_bytes. A longer PDU takes several frames, and the last packet of a PDU or a stream is filled up with zeros.
 
   Frames: stop after this many; 0 for no limit.
+  grants: with the MCS auto, wire it to the CPU decoder. Each frame then waits for its MCS.
 
 file_format: 1

@@ -16,6 +16,11 @@ parameters:
   option_labels: [One for each terminal, One bundle]
   hide: part
 
+inputs:
+- domain: message
+  id: grants
+  optional: ${ getattr(network, 'mcs', None) != 'auto' }
+
 outputs:
 - label: mt
   domain: stream
@@ -41,5 +46,6 @@ documentation: |-
   Frames: stop after this many; 0 for no limit.
   Frames a second: a throttle, for a live view; 0 for as fast as possible.
   Outputs: a bundle carries all terminals on one wire. Give the channel block a bundle as its inputs too.
+  grants: with the MCS auto, wire it to the CPU decoder. Each frame then waits for its MCS.
 
 file_format: 1

@@ -30,6 +30,8 @@ documentation: |-
   Layer bits: the length of a layer with its 32-bit CRC, a multiple of 8 from 64 to 65536.
   @help network@
 
+  With an MCS, leave the modulation, the layer bits, the code and its rate at their defaults. With auto, wire the CPU decoder's grants to the sources.
+
   Other blocks can use network.symbols (in a frame) and network.packet_bytes (what a terminal carries in a frame).
 
 file_format: 1

@@ -29,6 +29,10 @@ templates:
   imports: from gnuradio import pnc
   var_make: |-
     self.${id} = ${id} = pnc.Scheme(${network}, ${own if own() else name}, ${table}@more receiver@)
+  # With its own id in it, the callback would call itself.
+  callbacks:
+  - |-
+    pnc.blocks.companion.change_limits(self.get_${id}(), self.set_${id}, ${total_limit}, ${link_limit})
 
 documentation: |-
   How the access points and the central unit cooperate. Give the same scheme to all of them.
@@ -38,5 +42,7 @@ documentation: |-
   Own: a rule or a whole scheme that you wrote in Python, in place of the menu's, such as /home/me/mine.py:first_ap.
   Mapping table: a file from "pnc table", for bmas. Left empty, the full table is built and cached. For 64QAM that takes half a minute, once, and this window waits for it.
   @help receiver@
+
+  A limit of 0 is off. A slider can change the limits while the flowgraph runs, if it starts with a limit or an MCS.
 
 file_format: 1

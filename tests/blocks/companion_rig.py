@@ -61,10 +61,25 @@ class Canvas:
         generator.write()
         return Path(generator.file_path)
 
-    def build(self, folder, **arguments):
+    def build(self, folder, /, **arguments):
         """The flowgraph that the generated code makes."""
         path = self.generate(folder)
         spec = importlib.util.spec_from_file_location(path.stem, path)
         module = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(module)
         return getattr(module, path.stem)(**arguments)
+
+
+def fresh_uplink(inputs="bundle", outputs="bundle"):
+    canvas = Canvas()
+    canvas.place("variable_pnc_scheme")  # before the network that it needs
+    canvas.place("variable_pnc_network")
+    terminals = canvas.place("pnc_terminals", frames=40, outputs=inputs)
+    air = canvas.place("pnc_fading_channel", snr_db=5, inputs=inputs, outputs=outputs)
+    aps, cpu = canvas.place("pnc_access_points", inputs=outputs), canvas.place("pnc_cpu_decoder")
+    for source, sink in ((terminals, air), (air, aps)):
+        for ports in zip(source.active_sources, sink.active_sinks, strict=False):
+            canvas.graph.connect(*ports)
+    canvas.wire(aps, "to_cpu", cpu, "from_aps")
+    canvas.wire(cpu, "to_aps", aps, "from_cpu")
+    return canvas

@@ -76,8 +76,8 @@ def stored(store):
     return messages
 
 
-def swept(scheme, snr_db, frames, **more):
+def swept(scheme, snr_db, frames, *more_keys, **more):
     """The counts of a sweep that a flowgraph must share."""
     (point,) = pnc.sweep(scheme.network, [scheme], snr_db, frames=frames, jobs=1, **more)
     keys = "frames", "outages", "dropped", "packets_lost", "backhaul_payload_bits", "round_trips"
-    return {key: getattr(point, key) for key in keys}
+    return {key: getattr(point, key) for key in keys + more_keys}

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 import yaml
-from companion_rig import ROOT, Canvas, platform
+from companion_rig import ROOT, Canvas, fresh_uplink, platform
 from gnuradio import pnc
 from gnuradio.pnc.settings.declared import BY_NAME, SETTINGS
 from rig import finish, swept
@@ -21,21 +21,6 @@ def first_ap(network, h, noise):
     rows[:, 0] = np.eye(network.layers)
     return rows
 """
-
-
-def fresh_uplink(inputs="bundle", outputs="bundle"):
-    canvas = Canvas()
-    canvas.place("variable_pnc_scheme")  # before the network that it needs
-    canvas.place("variable_pnc_network")
-    terminals = canvas.place("pnc_terminals", frames=40, outputs=inputs)
-    air = canvas.place("pnc_fading_channel", snr_db=5, inputs=inputs, outputs=outputs)
-    aps, cpu = canvas.place("pnc_access_points", inputs=outputs), canvas.place("pnc_cpu_decoder")
-    for source, sink in ((terminals, air), (air, aps)):
-        for ports in zip(source.active_sources, sink.active_sinks, strict=False):
-            canvas.graph.connect(*ports)
-    canvas.wire(aps, "to_cpu", cpu, "from_aps")
-    canvas.wire(cpu, "to_aps", aps, "from_cpu")
-    return canvas
 
 
 def counts(canvas, folder):

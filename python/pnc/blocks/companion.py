@@ -15,6 +15,7 @@ from ..phy.scheme import Scheme
 from ..settings.declared import BY_NAME, Owner, settings_of
 from ..settings.network import Network
 from ..settings.values import checked
+from .core import cpu_decoder
 
 _Names = Mapping[str, Any]
 _MOST_PORTS = 1024
@@ -38,7 +39,8 @@ class _Invalid:
 
 def network(parameters: _Names, variables: _Names) -> Network | _Invalid:
     try:
-        return Network(**_settings("network", parameters))
+        mcs = _typed_mcs(parameters["mcs"], variables)
+        return Network(**_settings("network", parameters) | {"mcs": mcs})
     except ValueError:
         if parameters["id"] in variables:
             raise
@@ -62,12 +64,31 @@ def scheme(parameters: _Names, variables: _Names) -> Scheme | _Invalid:
     return _Invalid(parameters["id"], network=served, name=name)
 
 
-def or_warn(change: Callable[[], None]) -> None:
+def or_warn(change: Callable[[], None], subject: str = "the channel") -> None:
     """For a callback from a slider or a menu, where an exception would abort the program."""
     try:
         change()
     except ValueError as error:
-        print(f"pnc: the channel stays as it was: {error}", file=sys.stderr)
+        print(f"pnc: {subject} stays as it was: {error}", file=sys.stderr)
+
+
+def change_limits(old: Scheme, replace: Callable[[Scheme], None], total: Any, link: Any) -> None:
+    """Gives a scheme's variable a copy with these limits, which its decoders then follow."""
+    or_warn(lambda: replace(old._with(total_limit=total, link_limit=link)), "the limit")
+
+
+def follow_limits(decoder: cpu_decoder, new: Scheme) -> None:
+    or_warn(lambda: decoder.set_limits(new.total_limit, new.link_limit), "the limit")
+
+
+def _typed_mcs(text: str, variables: _Names) -> Any:
+    """GRC passes on as text whatever does not evaluate to a string, such as a variable's id."""
+    with suppress(ValueError):
+        return checked(BY_NAME["mcs"], text)
+    try:
+        return eval(text, dict(variables))
+    except Exception:  # the network then says what an MCS is
+        return text
 
 
 def _settings(owner: Owner, parameters: _Names) -> dict[str, Any]:

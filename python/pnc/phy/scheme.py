@@ -91,6 +91,9 @@ class Scheme(_native.Scheme):
             self._failures.clear()
             raise failure
 
+    def _with(self, **receiver: Any) -> "Scheme":
+        return _rebuild(self.network, self._design, self.table, self._receiver | receiver)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (self.network, self._design, self.table, self._receiver)
 
