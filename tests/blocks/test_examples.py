@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import json
 import re
 import shutil
 import subprocess
@@ -31,6 +32,28 @@ while streak < {looks}:
     shown = "\\n".join(map(texts, boards))
     streak = streak + 1 if {awaited!r} in shown and shown.count("user bits") == len(boards) else 0
 print(shown)
+graph.stop()
+graph.wait()
+"""
+SLIDE = """
+import time
+from PyQt5 import Qt
+from cell_free_live import cell_free_live
+
+application = Qt.QApplication([])
+graph = cell_free_live()
+graph.show()
+graph.start()
+means = []
+for limit in (20, 300):
+    graph._limit_win.findChild(Qt.QDoubleSpinBox).setValue(limit)
+    graph._limit_win.findChild(Qt.QDoubleSpinBox).editingFinished.emit()
+    # The first readings under a limit may have frames from before it.
+    while len(seen := [r for r in graph.view._city.readings if r.limit == limit][2:]) < 6:
+        application.processEvents()
+        time.sleep(0.02)
+    means.append([sum(column) / len(seen) for column in list(zip(*seen))[1:3]])
+print(means)
 graph.stop()
 graph.wait()
 """
@@ -87,9 +110,10 @@ def test_the_live_view_can_be_steered_with_three_terminals(tmp_path, capfd):
     assert "pnc:" not in capfd.readouterr().err
 
 
-def test_the_cell_free_view_shows_each_schemes_backhaul(generated):
-    adaptive, c_ran, small_cells = payloads(watch(generated, "cell_free_live", "AP 15:"))
-    assert max(small_cells, adaptive) < 4 < 20 < c_ran
+def test_the_cell_free_views_slider_moves_the_backhaul_and_the_goodput(generated):
+    (low_goodput, low_load), (goodput, load) = json.loads(python("-c", SLIDE, cwd=generated))
+    assert low_load <= 20 < 100 < load <= 300
+    assert 0 < 1.5 * low_goodput < goodput
 
 
 def test_a_large_networks_equations_are_shown_by_terminal():

@@ -44,15 +44,19 @@ class fading_channel(_native.fading_channel):
     def __init__(
         self, network: Network, snr_db: float = 20, channel: Any = None, seed: int = 1
     ) -> None:
-        model = as_channel(channel)._to_flat(instance("the network", network, Network))
-        super().__init__(network, check_snr(snr_db), model, check_seed(seed))
-        self._network = network
+        channel, seed = as_channel(channel), check_seed(seed)
+        model = channel._to_flat(instance("the network", network, Network))
+        super().__init__(network, check_snr(snr_db), model, seed)
+        self._network, self._seed, self._channel, self._model = network, seed, channel, model
 
     def set_snr_db(self, snr_db: float) -> None:
         self._set_snr_db(check_snr(snr_db))
 
     def set_channel(self, channel: Any) -> None:
-        self._set_fading(as_channel(channel)._to_flat(self._network))
+        channel = as_channel(channel)
+        model = channel._to_flat(self._network)
+        self._set_fading(model)
+        self._channel, self._model = channel, model
 
 
 class known_channel(_native.known_channel):

@@ -38,12 +38,13 @@ def _digits_key(layers: int, bits: int) -> str:
 
 
 def _terminals_in(equation: str, bits: int) -> str:
-    terminals = (layer // bits for layer, digit in enumerate(equation) if digit == "1")
-    return "+".join(map(str, dict.fromkeys(terminals)))
+    starts = range(0, len(equation), bits)
+    return "+".join(str(at // bits) for at in starts if "1" in equation[at : at + bits])
 
 
 def _in_columns(cells: list[str]) -> str:
     rows = max(_ROWS, -(-len(cells) // _COLUMNS))
-    width = max(15, *map(len, cells)) + 2
+    # Columns should stay put from frame to frame, but the last one must fit too.
+    width = max(15 if len(cells) <= 2 * rows else 11, *map(len, cells)) + 2
     lines = ("".join(cell.ljust(width) for cell in cells[row::rows]) for row in range(rows))
     return "\n".join(line.rstrip() for line in lines if line)
