@@ -98,7 +98,7 @@ std::vector<bytes> access_point::announce(std::uint64_t frame, bytes facts)
         }
         const std::uint64_t drop_frames = read_timing(d_net, d_facts).drop_frames;
         d_drop_end = (frame / drop_frames + 1) * drop_frames;
-        d_plan_from = frame;
+        d_plan_from = d_drop_end - drop_frames;
     }
     // It says that no earlier frame will be reported, which holds only where frames go one by one.
     d_reported_below = d_waits_for_grants ? std::max(d_reported_below, frame) : d_reported_below;

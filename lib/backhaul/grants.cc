@@ -75,8 +75,10 @@ void grantor::take_facts(const message& in, load_limits& limits)
     std::vector<bytes> alone(in.ap + 1);
     alone.back() = in.body;
     read_links(d_net, alone);
-    d_links[in.ap].waiting_facts = in.body;
-    d_links[in.ap].facts_from = in.begin;
+    link& from = d_links[in.ap];
+    from.newest_facts = in.body;
+    from.newest_from = in.begin / timing.drop_frames * timing.drop_frames;
+    from.newest_end = from.newest_from + timing.drop_frames;
 }
 
 bool grantor::is_due(std::uint64_t frame, std::span<const peer> peers) const
@@ -86,11 +88,10 @@ bool grantor::is_due(std::uint64_t frame, std::span<const peer> peers) const
     }
     bool has_any = false;
     for (std::size_t ap = 0; starts_drop(frame) && ap < d_links.size(); ++ap) {
-        const bool has_facts = d_links[ap].facts_from == frame;
-        if (peers[ap].live && !has_facts) {
+        if (peers[ap].live && d_links[ap].newest_end <= frame) {
             return false;
         }
-        has_any = has_any || has_facts;
+        has_any = has_any || d_links[ap].has_facts_of(frame);
     }
     return has_any || !starts_drop(frame);
 }
@@ -131,7 +132,7 @@ void grantor::start_drop(std::uint64_t frame, const load_limits& limits)
     for (std::size_t ap = 0; ap < d_links.size(); ++ap) {
         link& own = d_links[ap];
         own.spread_bits = 0;
-        bytes facts = own.facts_from == frame ? std::move(own.waiting_facts) : bytes();
+        bytes facts = own.has_facts_of(frame) ? own.newest_facts : bytes();
         // The facts' message, and that of the drop's first grant.
         const std::size_t heads =
             2 * d_wire.empty_bits(message::type::request, int(ap), frame - (frame > 0 ? 1 : 0));
@@ -228,8 +229,9 @@ grantor::grant_frame(std::uint64_t frame, load_limits& limits, cpu_half& half, f
 {
     std::vector<grant> grants(d_links.size());
     if (starts_drop(frame)) {
-        const auto told = std::ranges::find(d_links, frame, &link::facts_from);
-        d_timing = read_timing(d_net, told->waiting_facts);
+        const auto told = std::ranges::find_if(
+            d_links, [=](const link& each) { return each.has_facts_of(frame); });
+        d_timing = read_timing(d_net, told->newest_facts);
         limits.set_air_symbols(d_timing.air_symbols(d_net));
         start_drop(frame, limits);
         d_must_plan = true;

@@ -49,10 +49,16 @@ public:
 private:
     struct link {
         bytes facts;
-        std::optional<std::uint64_t> facts_from; // of those that wait for their drop
-        bytes waiting_facts;
+        bytes newest_facts;
+        std::uint64_t newest_from = 0; // the frames of their drop
+        std::uint64_t newest_end = 0;
         double spread_bits = 0;
         rates told{};
+
+        bool has_facts_of(std::uint64_t frame) const
+        {
+            return newest_from <= frame && frame < newest_end;
+        }
     };
 
     void start_drop(std::uint64_t frame, const load_limits& limits);

@@ -21,6 +21,8 @@ constexpr std::array factor_chances{ 0.05, 0.8, 0.15 };
 constexpr int offsets_each_side = 24;
 // The chance that the channel has changed since the last frame, which keeps the loop awake.
 constexpr double forgetting = 1e-3;
+// Packets that always arrive teach nothing, so after this many in a row the next MCS gets a try.
+constexpr int long_run = 48;
 
 /// The middle of the table of MCS, with a doubt that covers all of it.
 sinr_forecast blind_forecast()
@@ -66,9 +68,13 @@ outer_loop::outer_loop(const network& net, const std::optional<sinr_forecast>& f
         const double stretched = i * std::asinh(30 / doubt) / offsets_each_side;
         const double offset = std::sinh(stretched);
         d_offsets.push_back(float(doubt * offset));
-        const double density = std::exp(-offset * offset / 2) + 0.01 / (1 + offset * offset);
-        for (const double share : factor_chances) {
-            d_prior.push_back(share * density * std::cosh(stretched));
+        for (std::size_t f = 0; f < spread_factors.size(); ++f) {
+            // A model that is wrong about the spread may be wrong about the mean by as much.
+            const double width =
+                spread_factors[f] == 1 ? 1 : std::max(1.0, d_forecast.spread_db[1] / doubt);
+            const double x = offset / width;
+            const double density = (std::exp(-x * x / 2) + 0.01 / (1 + x * x)) / width;
+            d_prior.push_back(factor_chances[f] * density * std::cosh(stretched));
         }
     }
     normalise(d_prior);
@@ -92,11 +98,12 @@ int outer_loop::choose() const
         }
         best = std::max(best, { d_sizes[mcs] * mean, mcs });
     }
-    return best.second;
+    return std::min(best.second + (d_arrivals >= long_run ? 1 : 0), d_forecast.most_mcs);
 }
 
 void outer_loop::learn(int mcs, bool arrived)
 {
+    d_arrivals = arrived && d_arrivals < long_run ? d_arrivals + 1 : 0;
     for (std::size_t cell = 0; cell < d_belief.size(); ++cell) {
         // One packet in a hundred is lost for reasons that its own SINR does not tell.
         const double expected = 0.99 * chance(mcs, cell) + 1e-6;

@@ -45,6 +45,7 @@ private:
     std::vector<float> d_offsets;
     std::vector<double> d_prior; // [offset][factor]
     std::vector<double> d_belief;
+    int d_arrivals = 0; // in a row
 };
 
 } // namespace gr::pnc

@@ -58,6 +58,7 @@ public:
         keep_min_output_buffers(*this);
         d_inputs.restart();
         d_has_news = true;
+        d_drop_end = d_next_frame == d_sounded_frame ? 0 : d_drop_end; // its facts may be lost
         return true;
     }
 
@@ -95,7 +96,7 @@ public:
                 d_has_news) {
                 tag_facts(*model, at);
             }
-            d_next_frame = d_inputs.frame() + 1;
+            d_next_frame = std::max(d_next_frame, d_inputs.frame() + 1);
             d_channel.draw(model, noise, d_inputs.frame(), d_inputs.silent());
             write_frame(outputs, at);
         }
@@ -113,6 +114,7 @@ private:
     {
         const std::uint64_t drop_frames = model->settings().drop_frames;
         d_drop_end = (d_next_frame / drop_frames + 1) * drop_frames;
+        d_sounded_frame = d_next_frame;
         d_channel.enter_drop(model, noise, d_next_frame);
         tag_facts(*model, 0);
         for (int antenna = 0; antenna < d_net.all_antennas(); ++antenna) {
@@ -176,6 +178,7 @@ private:
     tag_keys d_keys;
     bool d_has_news = true; // the facts have not been tagged in this run
     std::uint64_t d_next_frame = 0;
+    std::uint64_t d_sounded_frame = 0;
     std::uint64_t d_drop_end = 0;
 };
 

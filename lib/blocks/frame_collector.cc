@@ -48,6 +48,8 @@ void frame_collector::open(std::span<const tag_t> tags)
     }
     if (next) {
         next_drop = { std::min(*next, max_frame_number - 1), std::exchange(d_facts, {}) };
+    } else if (number < d_end && d_net.adapts()) {
+        return; // the sources repeat a frame after a restart
     } else if (number >= max_frame_number - 1 || number < d_end) {
         faults.push_back("dropping frames whose pnc_frame is not a rising whole number");
     } else if (is_missed) {

@@ -59,6 +59,8 @@ public:
         keep_min_output_buffers(*this);
         d_has_named_itself = false;
         d_waits_since = steady_seconds();
+        // Buffers do not outlast a stop, and no other grant comes until this frame has.
+        d_must_repeat = d_granted && *d_granted + 1 == d_frame;
         d_awaits_start = d_has_starts;
         return true;
     }
@@ -77,6 +79,10 @@ public:
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override
     {
+        if (std::exchange(d_must_repeat, false) && !is_granted()) {
+            put_frame(d_frame - 1, 0, outputs);
+            return int(d_net.symbols());
+        }
         if (d_frame == d_end) {
             return WORK_DONE;
         }
@@ -106,14 +112,7 @@ public:
                 break;
             }
             d_transmitter.send(d_net, d_frame, d_terminal, d_packet, d_symbols);
-            std::copy_n(d_symbols.data(), d_net.symbols(),
-                        static_cast<sample*>(outputs[0]) + produced);
-            if (!std::exchange(d_has_named_itself, true)) {
-                add_item_tag(0, nitems_written(0) + produced, d_keys.terminal,
-                             pmt::from_long(d_terminal));
-            }
-            add_item_tag(0, nitems_written(0) + produced, d_keys.frame,
-                         pmt::from_uint64(d_frame++));
+            put_frame(d_frame++, produced, outputs);
         }
         if (!inputs.empty()) {
             consume(0, ninput_items[0] - int(stream.size()));
@@ -122,6 +121,15 @@ public:
     }
 
 private:
+    void put_frame(std::uint64_t frame, std::size_t at, gr_vector_void_star& outputs)
+    {
+        std::copy_n(d_symbols.data(), d_net.symbols(), static_cast<sample*>(outputs[0]) + at);
+        if (!std::exchange(d_has_named_itself, true)) {
+            add_item_tag(0, nitems_written(0) + at, d_keys.terminal, pmt::from_long(d_terminal));
+        }
+        add_item_tag(0, nitems_written(0) + at, d_keys.frame, pmt::from_uint64(frame));
+    }
+
     bool is_granted() const { return !d_net.adapts() || d_granted == d_frame; }
 
     /// A stream with the tag pnc_padded has room for the largest packet in every frame.
@@ -236,6 +244,7 @@ private:
     double d_waits_since = 0;
     bool d_has_named_itself = false;
     bool d_is_padded = false;
+    bool d_must_repeat = false;
     bool d_has_starts = false;
     bool d_awaits_start = false;
     transmitter d_transmitter;

@@ -167,7 +167,6 @@ def test_auto_goes_on_after_a_stop_between_frames():
     assert graph.cpu.counts()["packets"] > 12
 
 
-@pytest.mark.xfail(strict=True, reason="a granted frame that a stop loses is never sent again")
 def test_auto_goes_on_after_a_stop_within_a_frame(tmp_path):
     canvas = city()
     canvas.edit("pnc_terminals_0", frame_rate=4)  # the throttle holds the frame
@@ -176,6 +175,15 @@ def test_auto_goes_on_after_a_stop_within_a_frame(tmp_path):
         after(graph, 2)
         time.sleep(0.1)
         stop_and_start(graph)
-        before = after(graph, 0)["frames"]
-        time.sleep(1.5)
-        assert after(graph, 0)["frames"] > before + 1
+        assert after(graph, 3)["packets"] > 3
+
+
+@pytest.mark.parametrize("mcs", ["auto", "12"])
+def test_grants_go_on_after_stops_at_any_moment(tmp_path, mcs):
+    graph = city(mcs=mcs).build(tmp_path)
+    with running(graph):
+        for stop in range(12):
+            time.sleep(0.003 * stop)
+            stop_and_start(graph)
+            before = after(graph, 0)["packets"]
+            assert after(graph, 25)["packets"] > before

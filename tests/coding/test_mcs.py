@@ -13,7 +13,8 @@ from scipy.optimize import brentq
 from scipy.special import logsumexp
 
 # Table 5.1.3.1-2 of TS 38.214, by its column of spectral efficiencies.
-EFFICIENCIES = """0.2344 0.3770 0.6016 0.8770 1.1758 1.4766 1.6953 1.9141 2.1602 2.4063 2.5703 2.7305
+EFFICIENCIES = """
+0.2344 0.3770 0.6016 0.8770 1.1758 1.4766 1.6953 1.9141 2.1602 2.4063 2.5703 2.7305
 3.0293 3.3223 3.6094 3.9023 4.2129 4.5234 4.8164 5.1152 5.3320 5.5547 5.8906 6.2266 6.5703 6.9141
 7.1602 7.4063"""
 BITS = [2] * 5 + [4] * 6 + [6] * 9 + [8] * 8
@@ -83,7 +84,7 @@ def test_a_streams_llrs_are_exact(bits, vector_target):
         )
 
 
-@pytest.mark.parametrize("mcs", ["7;7", "12;6", "2;21", "6;3;6"])
+@pytest.mark.parametrize("mcs", ["7;7", "12;6", "4;21", "6;3;6"])
 def test_exact_llrs_of_terminals_with_their_own_mcs_are_those_of_brute_force(mcs):
     rates, rng = [int(each) for each in mcs.split(";")], np.random.default_rng(1)
     network, sizes = pnc.Network(len(rates), 1, mcs=mcs, symbols=200), [BITS[m] for m in rates]
@@ -117,9 +118,9 @@ def test_xors_decode_among_terminals_of_one_mcs_alone():
     channel = [[1, 1], [1, 0]]
     for mcs, loss in ((3, 0), ("3;3", 0), ("3;4", 0.5)):
         network = pnc.Network(mcs=mcs)
-        (point,) = pnc.sweep(network, "successive", 12, frames=10, channel=channel)
+        (point,) = pnc.sweep(network, "successive", 6, frames=10, channel=channel)
         assert point.packet_loss == loss
-    assert pnc.sweep(network, "cooperative", 12, frames=10, channel=channel)[0].packet_loss == 0
+    assert pnc.sweep(network, "cooperative", 6, frames=10, channel=channel)[0].packet_loss == 0
 
 
 @pytest.mark.parametrize("scheme", [s for s in pnc.SCHEMES if _native.scheme_traits(s)["scales"]])

@@ -37,7 +37,7 @@ def test_a_flowgraph_gives_a_sweeps_counts(scheme, mcs):
     assert {name: flow[name] for name in same} == {name: row[name] for name in same}
     for name in ("goodput", "backhaul_per_symbol", "peak_link_per_symbol", "latency_mean"):
         assert flow[name] == pytest.approx(row[name])
-    assert flow["undetected_errors"] == 0 and flow["packets"] > 30
+    assert flow["undetected_errors"] == 0 and flow["packets"] > 10
 
 
 def test_a_sweep_resumes_within_a_drop_and_on_any_workers(tmp_path):

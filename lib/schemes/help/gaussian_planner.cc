@@ -454,14 +454,14 @@ std::vector<unsigned> gaussian_planner::search::plan_within_limits(const targets
 {
     d_targets.clear();
     for (const int terminal : d_terminals) {
-        d_targets.push_back(wanted[terminal] * d_tuning.least_margin);
+        const double needed = d_thresholds.of(*d_frame_net, terminal).needed;
+        d_targets.push_back(std::max(wanted[terminal], needed) * d_tuning.least_margin);
     }
     set_bits(bits_of(d_offers, d_most_bits));
     run_sic();
     terminal_set goals = ~d_sic.undecoded;
-    for (double& target : d_targets) {
-        target /= d_tuning.least_margin;
-    }
+    std::ranges::transform(d_terminals, d_targets.begin(),
+                           [&](int terminal) { return wanted[terminal]; });
     for (std::size_t attempt = 1;; ++attempt) {
         set_bits(bits_of(d_offers));
         run_sic();

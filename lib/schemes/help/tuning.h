@@ -25,7 +25,7 @@ struct help_tuning {
 
     // Under a limit on the backhaul.
 
-    /// A terminal is given up unless all offers give this many times its target.
+    /// A terminal is given up unless all offers give this many times the SINR that it needs.
     double least_margin = 1.1;
     /// The share of the bits that the offers may take.
     double survey_share = 0.15;

@@ -21,6 +21,8 @@ constexpr double bits_of_lengths = 48;
 constexpr double bits_of_a_name = 40;
 // Terminals are handed to their access points in about so many steps.
 constexpr int handover_steps = 16;
+// Above this price beams are so few that their gain is erratic, so all steps are tried.
+constexpr double tight_price = 0.25;
 constexpr double rescue_distortion = 0.15;
 constexpr std::size_t aps_tried = 3;
 constexpr float doubt_db = 0.5F;
@@ -407,7 +409,7 @@ private:
         state best = d_now;
         double best_worth = worth();
         terminal_set left = first_terminals(d_net.terminals());
-        for (int setbacks = 0; setbacks < 2 && left != 0;) {
+        for (int setbacks = 0; (setbacks < 2 || d_now.price > tight_price) && left != 0;) {
             for (int i = 0; i <= d_net.terminals() / handover_steps && left != 0; ++i) {
                 const int terminal = least_helped(left);
                 left &= ~only(terminal);

@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import _native
 from ..files.results.grouping import Curve, varying
-from ..settings.declared import BY_NAME
+from ..settings.declared import BY_NAME, FOLLOW_MCS
 from ..settings.names import describe, setting_text
 from .page import literal
 
@@ -47,9 +47,10 @@ def panels_of(curves: list[Curve], against: str, overlay: bool) -> list[list[Cur
     """One for each network, leaving aside the setting on the axis."""
     if not curves:
         raise ValueError("there are no results to draw")
+    aside = (against, *FOLLOW_MCS) if against == "mcs" else (against,)
     panels: dict[object, list[Curve]] = {}
     for curve in curves:
-        network = [value for name, value in vars(curve[0].network).items() if name != against]
+        network = [value for name, value in vars(curve[0].network).items() if name not in aside]
         panels.setdefault(overlay or tuple(network), []).append(curve)
     return list(panels.values())
 

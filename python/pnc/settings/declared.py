@@ -184,6 +184,7 @@ SETTINGS = (
 
 LIMITS = ("total_limit", "link_limit")
 SET_BY_MCS = ("qam", "layer_bits", "code", "code_rate")
+FOLLOW_MCS = (*SET_BY_MCS, "symbols")
 BY_NAME = {setting.name: setting for setting in SETTINGS}
 
 

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ...settings.declared import LIMITS
+from ...settings.declared import FOLLOW_MCS, LIMITS
 from .point import Check, Point
 
 Curve = list[Point]
@@ -14,17 +14,20 @@ Curve = list[Point]
 def varying(points: Sequence[Point], *without: str) -> list[str]:
     """The settings that differ among the points."""
     first = points[0].settings if points else {}
-    return [
-        name
-        for name, value in first.items()
-        if name not in without and any(point.settings[name] != value for point in points)
-    ]
+
+    def differs(name: str) -> bool:
+        values = {point.settings[name] for point in points}
+        # That an MCS replaces them is told by the MCS.
+        return len(values - {None, 0} if name in FOLLOW_MCS else values) > 1
+
+    return [name for name in first if name not in without and differs(name)]
 
 
 def split(points: Iterable[Point], against: str) -> list[Curve]:
     """Points that differ only in one setting, by its rising value. Of two alike, the longer run."""
     # A table follows the modulation, and is not needed by one terminal.
-    follows = ("table",) if against in ("qam", "terminals") else ()
+    follows: tuple[str, ...] = ("table",) if against in ("qam", "terminals") else ()
+    follows = (*FOLLOW_MCS, "table") if against == "mcs" else follows
 
     def place_of(item: tuple[Any, Point]) -> tuple[int, Any]:
         """Numbers go first, then words, and then a setting that is off."""
