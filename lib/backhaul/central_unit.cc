@@ -71,6 +71,16 @@ central_unit::output central_unit::advance(double now)
     return out;
 }
 
+delivery central_unit::early_packets()
+{
+    delivery early;
+    if (const open_frame* oldest = d_rounds.oldest();
+        oldest != nullptr && oldest->solved != 0 && d_wire.sends_frames_apart()) {
+        d_ledger.read_packets(*oldest, early);
+    }
+    return early;
+}
+
 /// No frame leaves before the earlier ones are finished or dropped.
 std::optional<delivery> central_unit::deliver()
 {

@@ -47,6 +47,10 @@ public:
     /// Takes every frame as far as the messages so far allow.
     output advance(double now);
 
+    /// Where frames travel apart, the packets that the oldest open frame has so far. They will be
+    /// delivered again with that frame.
+    delivery early_packets();
+
     /// The time from the last call to the next is nobody's fault.
     void pause() { d_aps.pause(); }
     /// Ends a pause.

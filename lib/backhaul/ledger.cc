@@ -14,7 +14,7 @@ std::size_t delivery::packet_bytes(const network& net, std::size_t place, int te
                         : net.packet_bytes(terminal);
 }
 
-void ledger::deliver(const open_frame& frame, delivery& out)
+void ledger::read_packets(const open_frame& frame, delivery& out)
 {
     const cpu_frame& state = frame.state;
     const network& net = *state.net;
@@ -36,13 +36,19 @@ void ledger::deliver(const open_frame& frame, delivery& out)
     if (net.adapts()) {
         out.mcs.push_back(net.mcs());
     }
+}
+
+void ledger::deliver(const open_frame& frame, delivery& out)
+{
+    const cpu_frame& state = frame.state;
+    read_packets(frame, out);
     out.equations = frame.crossed;
     out.link_bits.resize(frame.links.size());
     std::ranges::transform(frame.links, out.link_bits.begin(), &open_frame::link::payload_bits);
     skip_to(state.number);
     d_first = d_first.value_or(state.number);
     ++d_finished_below;
-    count(frame, delivered, lost);
+    count(frame, out.delivered.back(), state.missing(state.known));
 }
 
 void ledger::count(const open_frame& frame, terminal_set delivered, terminal_set lost)

@@ -30,7 +30,9 @@ class ledger
 public:
     explicit ledger(const network& net) : d_net(net), d_word(net.word_bytes()) {}
 
-    /// Appends the frame's packets to `out`. Frames that it passes over count as dropped.
+    /// Appends the packets that the frame has so far to `out`.
+    void read_packets(const open_frame& frame, delivery& out);
+    /// The same for a finished frame, which it counts. Frames that it passes over count as dropped.
     void deliver(const open_frame& frame, delivery& out);
     /// Counts the frames up to this one as dropped.
     void skip_to(std::uint64_t frame);

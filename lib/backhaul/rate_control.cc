@@ -21,8 +21,11 @@ constexpr std::array factor_chances{ 0.05, 0.8, 0.15 };
 constexpr int offsets_each_side = 24;
 // The chance that the channel has changed since the last frame, which keeps the loop awake.
 constexpr double forgetting = 1e-3;
-// Packets that always arrive teach nothing, so after this many in a row the next MCS gets a try.
-constexpr int long_run = 48;
+// Frames after which a neighbouring MCS gets a trial, if a third or none of them were lost, and the
+// trial's most frames.
+constexpr int bad_run = 16;
+constexpr int good_run = 48;
+constexpr int trial_frames = 8;
 
 /// The middle of the table of MCS, with a doubt that covers all of it.
 sinr_forecast blind_forecast()
@@ -90,6 +93,9 @@ double outer_loop::chance(int mcs, std::size_t cell) const
 
 int outer_loop::choose() const
 {
+    if (d_trial_left > 0) {
+        return d_trial_mcs;
+    }
     std::pair best(-HUGE_VAL, 0);
     for (int mcs = d_forecast.most_mcs; mcs >= 0 && d_sizes[mcs] > best.first; --mcs) {
         double mean = 0;
@@ -98,12 +104,28 @@ int outer_loop::choose() const
         }
         best = std::max(best, { d_sizes[mcs] * mean, mcs });
     }
-    return std::min(best.second + (d_arrivals >= long_run ? 1 : 0), d_forecast.most_mcs);
+    return best.second;
+}
+
+void outer_loop::plan_trials(int mcs, bool arrived)
+{
+    if (d_trial_left > 0) {
+        d_trial_left = arrived ? d_trial_left - 1 : 0;
+        return;
+    }
+    ++d_frames;
+    d_losses += arrived ? 0 : 1;
+    const bool is_bad = d_frames >= bad_run && 3 * d_losses >= d_frames;
+    if (is_bad || d_frames == good_run) {
+        d_trial_mcs = std::clamp(mcs + (is_bad ? -1 : 1), 0, d_forecast.most_mcs);
+        d_trial_left = is_bad || d_losses == 0 ? trial_frames : 0;
+        d_frames = d_losses = 0;
+    }
 }
 
 void outer_loop::learn(int mcs, bool arrived)
 {
-    d_arrivals = arrived && d_arrivals < long_run ? d_arrivals + 1 : 0;
+    plan_trials(mcs, arrived);
     for (std::size_t cell = 0; cell < d_belief.size(); ++cell) {
         // One packet in a hundred is lost for reasons that its own SINR does not tell.
         const double expected = 0.99 * chance(mcs, cell) + 1e-6;

@@ -27,6 +27,8 @@ double chance_of_arrival(double margin_db, double spread_db);
 /// distribution over a grid of b and f, multiplies it by p or 1 - p after each frame, and grants
 /// the MCS whose packet size times the mean of p is largest. So its steps are long while it knows
 /// little, and then shrink.
+/// One MCS alone cannot tell b from f, so after a long run of no losses or of many, it tries a
+/// neighbour.
 class outer_loop
 {
 public:
@@ -37,6 +39,7 @@ public:
     void learn(int mcs, bool arrived);
 
 private:
+    void plan_trials(int mcs, bool arrived);
     double chance(int mcs, std::size_t cell) const;
 
     sinr_forecast d_forecast;
@@ -45,7 +48,10 @@ private:
     std::vector<float> d_offsets;
     std::vector<double> d_prior; // [offset][factor]
     std::vector<double> d_belief;
-    int d_arrivals = 0; // in a row
+    int d_frames = 0; // since the last trial
+    int d_losses = 0;
+    int d_trial_mcs = 0;
+    int d_trial_left = 0;
 };
 
 } // namespace gr::pnc

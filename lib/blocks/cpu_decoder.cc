@@ -308,6 +308,9 @@ private:
                 d_latest = std::move(*out.finished);
             }
         }
+        if (!out.messages.empty()) {
+            publish_packets(d_cpu.early_packets());
+        }
         if (out.granted) {
             message_port_pub(d_grants, to_message(*out.granted, d_cpu.net()));
         }
@@ -362,7 +365,9 @@ private:
             const pmt::pmt_t meta =
                 pmt::dict_add(pmt::make_dict(), pmt::mp("terminal"), pmt::from_long(terminal));
             for (std::size_t i = 0; i < done.frames.size(); ++i) {
-                if (has(done.delivered[i], terminal)) {
+                if (has(done.delivered[i], terminal) &&
+                    done.frames[i] >= d_published_below[terminal]) {
+                    d_published_below[terminal] = done.frames[i] + 1;
                     const std::size_t start =
                         (i * d_net.terminals() + terminal) * d_net.packet_bytes();
                     const pmt::pmt_t pdu = make_pdu(
@@ -396,6 +401,7 @@ private:
     std::map<int, int> d_old_goodbyes; // how many may still come from each access point
     double d_last_stats = 0;
     delivery d_latest;
+    std::array<std::uint64_t, max_terminals> d_published_below{};
     mutable std::mutex d_counts_mutex;
     statistics d_counts;
     std::optional<std::pair<double, double>> d_new_limits;

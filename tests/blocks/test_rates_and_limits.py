@@ -6,7 +6,7 @@ import time
 import pmt
 import pytest
 from companion_rig import ROOT, Canvas, fresh_uplink
-from gnuradio import pnc
+from gnuradio import blocks, pnc
 from rig import Rig, finish, swept
 from wires import running, until
 
@@ -185,5 +185,27 @@ def test_grants_go_on_after_stops_at_any_moment(tmp_path, mcs):
         for stop in range(12):
             time.sleep(0.003 * stop)
             stop_and_start(graph)
-            before = after(graph, 0)["packets"]
-            assert after(graph, 25)["packets"] > before
+            goal = after(graph, 0)["packets"] + 60  # some drops' worth
+            assert until(lambda goal=goal: after(graph, 0)["packets"] > goal, "more packets")
+
+
+def test_a_packet_leaves_before_its_frame_is_finished():
+    store, seen = blocks.message_debug(), []
+
+    class Waiting(pnc.Halves):
+        """Its second round ends only once the first's packet is out."""
+
+        def report(self, frame):
+            rows = [row for row in ("1000", "0100") if frame.decode(row)]
+            return pnc.Message(equations=rows, words=True)
+
+        def answer(self, frame, request):
+            seen.append(until(store.num_messages, "the early packet"))
+
+        def step(self, frame):
+            return {0: pnc.Message()} if frame.round == 0 else {}
+
+    graph = Rig(pnc.Scheme(pnc.Network(mcs=3), Waiting), frames=1)
+    graph.msg_connect(graph.cpu, "packets0", store, "store")
+    assert graph.finish()["latencies"] == [1]
+    assert seen == [1] == [store.num_messages()]
