@@ -5,9 +5,11 @@ Both send the users' own rate over the backhaul, and differ only in whether acce
 decode XORs. It prints its table too, and resumes from build/figures.
 """
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -21,8 +23,15 @@ SCHEMES = ("decode-forward", "successive")
 SIZES = {(2, 2): "#0072B2", (3, 2): "#D55E00", (4, 4): "#009E73", (6, 6): "#CC79A7"}
 SNRS_DB, SPREADS_DB = (10, 20), (0, 6, 12, 20)
 SYMBOLS, RUNS, RUN_FRAMES = 760, 10, 100
-# The MCS is chosen on other frames than those that are reported.
-TRIAL_SEED, TRIAL_FRAMES = 1000, 300
+# The rate is chosen on other frames than those that are reported.
+TRIAL_SEED, SIFT_FRAMES, TRIAL_FRAMES = 1000, 24, 200
+AUTO = {"mcs": "auto", "symbols": SYMBOLS}
+# The table's steps are coarse, and it leaves 4QAM early, after which fewer terminals fit a window.
+# Either would decide a ratio by itself, so 4QAM also runs at rates from 0.36 to 0.86.
+RATES: dict[str, dict[str, Any]] = {f"MCS{mcs}": AUTO | {"mcs": mcs} for mcs in range(28)} | {
+    f"{bits / SYMBOLS:.2f}": {"code": "ldpc", "layer_bits": bits, "code_rate": bits / SYMBOLS}
+    for bits in range(272, 660, 32)
+}
 
 
 class Case(NamedTuple):
@@ -38,9 +47,10 @@ class Case(NamedTuple):
         gains = gains / (self.terminals - 1)
         return np.asarray(gains - 10 * np.log10(np.mean(10 ** (gains / 10))))
 
-    def sweep(self, scheme: str, mcs: int | str, seeds: range, frames: int) -> pnc.Curves:
+    def sweep(self, scheme: str, rate: str, seeds: range, frames: int) -> pnc.Curves:
         """The receivers take as many terminals exactly as make 12 layers."""
-        network = pnc.Network(self.terminals, self.aps, mcs=mcs, symbols=SYMBOLS)
+        network = pnc.Network(self.terminals, self.aps, **RATES.get(rate, AUTO))
+        name = "-".join(map(str, (*self, scheme, rate, seeds.start, frames)))
         return pnc.sweep(
             network,
             scheme,
@@ -48,32 +58,34 @@ class Case(NamedTuple):
             seed=seeds,
             frames=frames,
             gains_db=self.gains_db(),
-            window=6 if mcs == "auto" else 12 // network.bits_per_symbol,
-            drop_frames=frames if mcs == "auto" else 1,
-            out=RESULTS / ("-".join(map(str, (*self, scheme, mcs, seeds.start))) + ".csv"),
+            window=6 if rate == "auto" else 12 // network.bits_per_symbol,
+            drop_frames=frames if rate == "auto" else 1,
+            out=RESULTS / f"{name}.csv",
+            jobs=1,
         )
 
-    def best_mcs(self, scheme: str) -> int:
-        """From the top down, until no lower MCS could do better even without losses."""
-        best, goodput = 0, 0.0
-        for mcs in range(27, -1, -1):
-            packet = pnc.Network(mcs=mcs, symbols=SYMBOLS).packet_bytes
-            if 8 * packet * self.terminals / SYMBOLS <= goodput:
+    def best_rate(self, scheme: str) -> str:
+        """A few frames sift all rates, until no lower one could win even without losses."""
+
+        def goodput(rate: str, frames: int) -> float:
+            return self.sweep(scheme, rate, range(TRIAL_SEED, TRIAL_SEED + 1), frames)[0].goodput
+
+        sifted: dict[str, float] = {}
+        for rate in sorted(RATES, key=lossless, reverse=True):
+            if self.terminals * lossless(rate) < 0.95 * max(sifted.values(), default=0):
                 break
-            # A few frames tell that most are far too high.
-            if (
-                self.sweep(scheme, mcs, range(TRIAL_SEED + 2, TRIAL_SEED + 3), 12)[0].packet_loss
-                < 0.9
-            ):
-                trial = self.sweep(
-                    scheme, mcs, range(TRIAL_SEED, TRIAL_SEED + 2), TRIAL_FRAMES // 2
-                )
-                goodput, best = max((goodput, best), (np.mean([p.goodput for p in trial]), mcs))
-        return best
+            sifted[rate] = goodput(rate, SIFT_FRAMES)
+        finalists = sorted(sifted, key=sifted.__getitem__)[-4:]
+        return max(finalists, key=lambda rate: goodput(rate, TRIAL_FRAMES))
+
+
+def lossless(rate: str) -> float:
+    network = pnc.Network(**RATES[rate])
+    return float(8 * network.packet_bytes / network.symbols)
 
 
 class Gain(NamedTuple):
-    mcs: list[int | str]
+    rates: list[str]
     goodputs: NDArray[np.float64]
     ratio: float
     reach: float
@@ -81,11 +93,11 @@ class Gain(NamedTuple):
 
 
 def gain_of(case: Case, adapts: bool) -> Gain:
-    chosen: list[int | str] = ["auto" if adapts else case.best_mcs(each) for each in SCHEMES]
+    chosen = ["auto" if adapts else case.best_rate(each) for each in SCHEMES]
     plain, coded = runs = np.array(
         [
-            [point.goodput for point in case.sweep(scheme, mcs, range(1, RUNS + 1), RUN_FRAMES)]
-            for scheme, mcs in zip(SCHEMES, chosen, strict=True)
+            [point.goodput for point in case.sweep(scheme, rate, range(1, RUNS + 1), RUN_FRAMES)]
+            for scheme, rate in zip(SCHEMES, chosen, strict=True)
         ]
     )
     ratio = coded.mean() / plain.mean()
@@ -112,7 +124,7 @@ def draw(gains: dict[tuple[Case, bool], Gain]) -> None:
         axes.axhline(1, color="0.3", linewidth=0.8)
         axes.grid(color="0.9", linewidth=0.5)
         axes.set_xticks(SPREADS_DB)
-        axes.set_title(f"{'Adapted rates' if adapts else 'Best common MCS'}, {snr_db} dB")
+        axes.set_title(f"{'Adapted rates' if adapts else 'Best common rate'}, {snr_db} dB")
     panels[0].set_ylabel("Goodput with XORs over that without")
     panels[-1].legend(fontsize=8)
     figure.supxlabel("Mean gain of an AP's strongest terminal over its weakest (dB)", fontsize=9)
@@ -121,14 +133,12 @@ def draw(gains: dict[tuple[Case, bool], Gain]) -> None:
 
 if __name__ == "__main__":
     RESULTS.mkdir(parents=True, exist_ok=True)
-    found = {}
-    print("terminals, APs, SNR, spread | MCS and goodput without XORs and with | their ratio")
-    for size, snr, spread, is_auto in product(SIZES, SNRS_DB, SPREADS_DB, (False, True)):
-        case = Case(*size, snr, spread)
-        gain = found[case, is_auto] = gain_of(case, is_auto)
-        pairs = "".join(f"{m:>6}{g:6.2f}" for m, g in zip(gain.mcs, gain.goodputs, strict=True))
-        print(
-            f"{size[0]} {size[1]} {snr} {spread:2}{pairs}  {gain.ratio:.2f} ± {gain.reach:.2f}",
-            flush=True,
-        )
+    cases = [Case(*size, *rest) for size, *rest in product(SIZES, SNRS_DB, SPREADS_DB)]
+    keys, found = list(product(cases, (False, True))), {}
+    print("terminals, APs, SNR, spread | rate and goodput without XORs and with | their ratio")
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for key, gain in zip(keys, pool.map(lambda key: gain_of(*key), keys), strict=True):
+            found[key] = gain
+            pairs = (f"{r:>6}{g:6.2f}" for r, g in zip(gain.rates, gain.goodputs, strict=True))
+            print(*key[0], *pairs, f" {gain.ratio:.2f} ± {gain.reach:.2f}", flush=True)
     draw(found)

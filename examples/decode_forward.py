@@ -14,7 +14,7 @@ class DecodeForward(pnc.Halves):
         """Decodes single layers, the easiest first, and lists them without their words."""
         while True:
             rows, _ = pnc.phy.rank_equations(
-                self.network, frame.h[None], frame.noise[None], frame.known, TRIES, True
+                frame.network, frame.h[None], frame.noise[None], frame.known, TRIES, True
             )
             if not any(frame.decode(row) for row in rows[0] if row.any()):
                 return pnc.Message(equations=frame.known)

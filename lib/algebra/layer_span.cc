@@ -146,7 +146,7 @@ std::size_t word_bytes_of(const network& net, const layer_set& g)
         is_codeword = is_codeword && net.mcs()[terminal] == net.mcs()[first] &&
                       layer % net.bits_per_symbol() < net.bits_of(terminal);
     });
-    return is_codeword ? net.word_bytes(first) : 0;
+    return is_codeword ? net.word_bytes_of(first) : 0;
 }
 
 } // namespace gr::pnc

@@ -98,7 +98,7 @@ std::vector<bytes> access_point::announce(std::uint64_t frame, bytes facts)
         }
         const std::uint64_t drop_frames = read_timing(d_net, d_facts).drop_frames;
         d_drop_end = (frame / drop_frames + 1) * drop_frames;
-        d_plan_from = d_drop_end - drop_frames;
+        d_drop_begin = d_drop_end - drop_frames;
     }
     // It says that no earlier frame will be reported, which holds only where frames go one by one.
     d_reported_below = d_waits_for_grants ? std::max(d_reported_below, frame) : d_reported_below;
@@ -130,7 +130,8 @@ std::vector<bytes> access_point::report(std::span<ap_frame> frames, std::uint64_
 
 std::vector<bytes> access_point::report_if_granted()
 {
-    if (d_waiting.empty() || d_waiting[0].number > d_finished_below || d_plan_from) {
+    if (d_waiting.empty() || d_waiting[0].number > d_finished_below ||
+        d_planned_at < d_drop_begin) {
         return {};
     }
     std::vector<ap_frame> due = std::exchange(d_waiting, {});
@@ -204,7 +205,7 @@ void access_point::take_grant()
     if (given.orders) {
         d_orders = std::move(*given.orders);
         granted.fill(no_mcs);
-        d_plan_from = d_plan_from <= d_in.begin ? std::nullopt : d_plan_from;
+        d_planned_at = d_in.begin;
     }
     for (const auto& [terminal, mcs] : given.changes) {
         granted[terminal] = mcs;

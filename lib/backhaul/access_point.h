@@ -81,7 +81,8 @@ private:
     bool d_tells_links;
     bytes d_facts;
     std::uint64_t d_drop_end = 0;
-    std::optional<std::uint64_t> d_plan_from; // the first frame of a drop whose plan has not come
+    std::uint64_t d_drop_begin = 0;
+    std::optional<std::uint64_t> d_planned_at; // the frame of the last plan
     bytes d_orders;
     std::vector<ap_frame> d_waiting;
     std::deque<held_frame> d_frames;

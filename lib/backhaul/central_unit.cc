@@ -33,6 +33,9 @@ int central_unit::receive(std::span<const std::uint8_t> data, double now, std::u
         if (!d_in.is_for_cpu()) {
             throw malformed_message("the central unit takes no requests");
         }
+        if (d_in.kind == message::type::facts) {
+            d_grants.check_facts(d_in);
+        }
         if (d_aps.admit(d_in.ap, now, connection, finished_below)) {
             d_rounds.forget(d_in.ap);
         }
@@ -113,7 +116,7 @@ void central_unit::close_frames(output& out)
         }
     };
     const std::uint64_t next = d_ledger.finished_below();
-    const bool is_due = d_rounds.oldest() == nullptr && d_grants.is_due(next, peers());
+    const bool is_due = d_rounds.oldest() == nullptr && d_grants.is_due(next, d_aps);
     for (std::size_t i = 0; out.finished && i < out.finished->frames.size(); ++i) {
         if (!is_due || d_grants.starts_drop(next)) {
             tell_all(out.finished->frames[i] + 1, {});

@@ -65,6 +65,14 @@ grantor::grantor(const scheme& settings)
 {
 }
 
+void grantor::check_facts(const message& in) const
+{
+    std::vector<bytes> alone(in.ap + 1);
+    alone.back() = in.body;
+    read_timing(d_net, in.body);
+    read_links(d_net, alone);
+}
+
 void grantor::take_facts(const message& in, load_limits& limits)
 {
     const frame_timing timing = read_timing(d_net, in.body);
@@ -72,28 +80,33 @@ void grantor::take_facts(const message& in, load_limits& limits)
         limits.set_air_symbols(timing.air_symbols(d_net));
         return;
     }
-    std::vector<bytes> alone(in.ap + 1);
-    alone.back() = in.body;
-    read_links(d_net, alone);
     link& from = d_links[in.ap];
     from.newest_facts = in.body;
     from.newest_from = in.begin / timing.drop_frames * timing.drop_frames;
     from.newest_end = from.newest_from + timing.drop_frames;
 }
 
-bool grantor::is_due(std::uint64_t frame, std::span<const peer> peers) const
+bool grantor::is_due(std::uint64_t frame, attendance& aps)
 {
     if (!d_waits_for_grants || d_granted == frame) {
         return false;
     }
-    bool has_any = false;
-    for (std::size_t ap = 0; starts_drop(frame) && ap < d_links.size(); ++ap) {
-        if (peers[ap].live && d_links[ap].newest_end <= frame) {
-            return false;
-        }
-        has_any = has_any || d_links[ap].has_facts_of(frame);
+    if (!starts_drop(frame)) {
+        return true;
     }
-    return has_any || !starts_drop(frame);
+    if (std::ranges::none_of(d_links, [=](const link& each) { return each.has_facts_of(frame); })) {
+        return false;
+    }
+    d_waits_since = d_waits_since.value_or(aps.now());
+    bool has_all = true;
+    for (std::size_t ap = 0; ap < d_links.size(); ++ap) {
+        if (aps[ap].live && d_links[ap].newest_end <= frame &&
+            !aps.leave_out_if_late(ap, *d_waits_since)) {
+            has_all = false;
+        }
+    }
+    d_waits_since = has_all ? std::nullopt : d_waits_since;
+    return has_all;
 }
 
 /// The frame's load before its grants.
@@ -108,35 +121,38 @@ frame_load grantor::owed(std::uint64_t frame, const load_limits& limits) const
     return load;
 }
 
-/// Spreads bits over the rest of the drop, if they fit.
-bool grantor::spread(std::size_t ap,
-                     std::size_t bits,
-                     std::uint64_t frame,
-                     const load_limits& limits)
+/// Spreads bits over the rest of the drop, if all such take at most this share of the room.
+bool grantor::spread(
+    std::size_t ap, std::size_t bits, double most, std::uint64_t frame, const load_limits& limits)
 {
-    const double share = std::ceil(double(bits) / double(d_drop_end - frame));
+    const double each = std::ceil(double(bits) / double(d_drop_end - frame));
     const auto least = double(limits.least_bits(d_net.aps() - 1, d_drop_end));
-    if (2 * (d_spread_bits + share) > limits.total_bits() - least * d_net.aps() ||
-        2 * (d_links[ap].spread_bits + share) > limits.link_bits() - least) {
+    if (d_spread_bits + each > most * (limits.total_bits() - least * d_net.aps()) ||
+        d_links[ap].spread_bits + each > most * (limits.link_bits() - least)) {
         return false;
     }
-    d_spread_bits += share;
-    d_links[ap].spread_bits += share;
+    d_spread_bits += each;
+    d_links[ap].spread_bits += each;
     return true;
 }
 
+/// The limits leave room for a plan's empty grants, so those go first.
 void grantor::start_drop(std::uint64_t frame, const load_limits& limits)
 {
     d_drop_end = (frame / d_timing.drop_frames + 1) * d_timing.drop_frames;
     d_spread_bits = 0;
+    const std::uint64_t before =
+        frame - (frame > 0 ? 1 : 0); // whose notice has this frame's number
     for (std::size_t ap = 0; ap < d_links.size(); ++ap) {
+        d_links[ap].spread_bits = 0;
+        spread(ap, limits.plan_bits(int(ap), before), 1, frame, limits);
+    }
+    for (std::size_t turn = 0; turn < d_links.size(); ++turn) {
+        const std::size_t ap = (frame + turn) % d_links.size();
         link& own = d_links[ap];
-        own.spread_bits = 0;
         bytes facts = own.has_facts_of(frame) ? own.newest_facts : bytes();
-        // The facts' message, and that of the drop's first grant.
-        const std::size_t heads =
-            2 * d_wire.empty_bits(message::type::request, int(ap), frame - (frame > 0 ? 1 : 0));
-        if (!spread(ap, heads + 8 * facts.size(), frame, limits)) {
+        const std::size_t head = d_wire.empty_bits(message::type::request, int(ap), before);
+        if (!spread(ap, head + 8 * facts.size(), 0.5, frame, limits)) {
             facts.clear();
         }
         if (facts != own.facts) {
@@ -182,7 +198,7 @@ void grantor::make_plan(std::uint64_t frame,
     }
     d_loops = d_fresh_loops;
     for (std::size_t ap = 0; ap < d_links.size(); ++ap) {
-        const bool fits = spread(ap, 8 * (d_plan.orders[ap].size() + 1), frame, limits);
+        const bool fits = spread(ap, 8 * d_plan.orders[ap].size(), 1, frame, limits);
         grants[ap].orders = fits ? d_plan.orders[ap] : bytes();
         d_links[ap].told.fill(no_mcs);
     }
@@ -228,15 +244,18 @@ std::vector<bytes>
 grantor::grant_frame(std::uint64_t frame, load_limits& limits, cpu_half& half, frame_load& load)
 {
     std::vector<grant> grants(d_links.size());
-    if (starts_drop(frame)) {
+    const bool is_first = starts_drop(frame);
+    if (is_first) {
         const auto told = std::ranges::find_if(
             d_links, [=](const link& each) { return each.has_facts_of(frame); });
         d_timing = read_timing(d_net, told->newest_facts);
         limits.set_air_symbols(d_timing.air_symbols(d_net));
         start_drop(frame, limits);
-        d_must_plan = true;
     }
-    if (std::exchange(d_must_plan, false)) {
+    if (std::exchange(d_must_plan, false) || is_first) {
+        for (std::size_t ap = 0; ap < d_links.size() && !is_first; ++ap) {
+            spread(ap, 8, 1, frame, limits); // the byte that says that a plan follows
+        }
         make_plan(frame, limits, half, grants);
     }
     load = owed(frame, limits);

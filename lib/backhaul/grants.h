@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "backhaul/attendance.h"
 #include "backhaul/halves.h"
 #include "backhaul/load.h"
-#include "backhaul/peer.h"
 
 namespace gr::pnc {
 
@@ -21,20 +21,22 @@ struct grant {
 /// The central unit's side of what goes by drops. It gathers the slow facts, has the scheme plan,
 /// chooses each frame's rates, and counts what all that sends.
 ///
-/// What crosses once in a drop is spread evenly over its frames. Facts and orders may take half of
+/// What crosses once in a drop is spread evenly over its frames. Facts may take half of
 /// what a frame has room for; those beyond are not carried.
 class grantor
 {
 public:
     explicit grantor(const scheme& settings);
 
-    /// Throws malformed_message, and is then unchanged.
+    /// Throws malformed_message. Only facts that pass may be taken.
+    void check_facts(const message& in) const;
     void take_facts(const message& in, load_limits& limits);
     /// The next grant comes with a new plan.
     void plan_again() { d_must_plan = true; }
 
-    /// Whether this frame can have its grant now, and has not had it.
-    bool is_due(std::uint64_t frame, std::span<const peer> peers) const;
+    /// Whether this frame can have its grant now, and has not had it. It leaves out access points
+    /// whose facts are late.
+    bool is_due(std::uint64_t frame, attendance& aps);
     /// Whether it needs new facts, and so cannot have its grant with the end of the frame before.
     bool starts_drop(std::uint64_t frame) const { return frame >= d_drop_end; }
     /// The body of each access point's grant. `load` starts with what this frame owes for it all.
@@ -67,7 +69,11 @@ private:
                    cpu_half& half,
                    std::vector<grant>& grants);
     frame_load owed(std::uint64_t frame, const load_limits& limits) const;
-    bool spread(std::size_t ap, std::size_t bits, std::uint64_t frame, const load_limits& limits);
+    bool spread(std::size_t ap,
+                std::size_t bits,
+                double most,
+                std::uint64_t frame,
+                const load_limits& limits);
     void choose_rates(std::vector<grant>& grants, frame_load& load);
 
     network d_net;
@@ -78,6 +84,7 @@ private:
     double d_spread_bits = 0;
     std::optional<std::uint64_t> d_granted;
     std::uint64_t d_drop_end = 0;
+    std::optional<double> d_waits_since; // for the rest of a drop's facts
     bool d_must_plan = false;
     drop_plan d_plan;
     std::vector<double> d_planned_for; // the room, with which equal facts give an equal plan

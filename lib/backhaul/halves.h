@@ -96,6 +96,8 @@ struct cpu_frame {
     layer_span known; ///< already includes the words of this round's replies
     frame_notes notes;
 
+    bool is_limited() const { return std::isfinite(std::min(bits_left, aps[0].bits_left)); }
+
     /// The terminals that are sending, and that `span` does not solve.
     terminal_set missing(const layer_span& span) const
     {
@@ -140,6 +142,9 @@ struct drop_plan {
     std::vector<sinr_forecast> forecasts; ///< by terminal
 };
 
+/// About what a request and its reply take beyond their contents.
+constexpr double bits_of_an_exchange = 320;
+
 /// The most that the grants of so many terminals add to a link's frame.
 constexpr double most_grant_bits(int terminals)
 {
@@ -164,10 +169,11 @@ struct scheme_traits {
     bool needs_table = false;  ///< with more than one terminal
     bool chooses_rows = false; ///< from the channel alone, so that it can choose again
     bool is_baseline = false;
-    bool has_state = false;   ///< between calls, so that access points cannot share a half
-    bool plans = false;       ///< its access points need orders for each drop
-    unsigned sample_bits = 0; ///< for each I and Q of every report; 32 stands for no limit
-    unsigned llr_bits = 0;    ///< for each LLR of every report
+    bool has_state = false;    ///< between calls, so that access points cannot share a half
+    unsigned least_rounds = 0; ///< without which it delivers nothing
+    bool plans = false;        ///< its access points need orders for each drop
+    unsigned sample_bits = 0;  ///< for each I and Q of every report; 32 stands for no limit
+    unsigned llr_bits = 0;     ///< for each LLR of every report
     report_kind reports = report_kind::holdings;
 };
 

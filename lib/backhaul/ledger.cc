@@ -11,7 +11,7 @@ namespace gr::pnc {
 std::size_t delivery::packet_bytes(const network& net, std::size_t place, int terminal) const
 {
     return net.adapts() ? mcs_table[mcs[place][terminal]].packet_bytes(net.symbols())
-                        : net.packet_bytes(terminal);
+                        : net.packet_bytes_of(terminal);
 }
 
 void ledger::read_packets(const open_frame& frame, delivery& out)
@@ -23,7 +23,7 @@ void ledger::read_packets(const open_frame& frame, delivery& out)
     const terminal_set lost = state.missing(state.known);
     const terminal_set delivered = first_terminals(net.terminals()) & ~state.silent & ~lost;
     for_each_terminal(delivered, [&](int terminal) {
-        const auto word = std::span(d_word).first(net.word_bytes(terminal));
+        const auto word = std::span(d_word).first(net.word_bytes_of(terminal));
         auto rest = std::span(out.packets).subspan(start + terminal * net.packet_bytes());
         for_each_layer(net, terminal, [&](int layer) {
             state.known.word_of(layer_set::single(layer), word);
@@ -57,10 +57,10 @@ void ledger::count(const open_frame& frame, terminal_set delivered, terminal_set
     const std::uint64_t losses = std::popcount(lost);
     const network& net = *frame.state.net;
     for_each_terminal(delivered | lost, [&](int terminal) {
-        d_counts.user_bits += 8 * net.word_bytes(terminal) * net.bits_of(terminal);
+        d_counts.user_bits += 8 * net.word_bytes_of(terminal) * net.bits_of(terminal);
     });
     for_each_terminal(delivered, [&](int terminal) {
-        const std::size_t bits = 8 * net.packet_bytes(terminal);
+        const std::size_t bits = 8 * net.packet_bytes_of(terminal);
         d_counts.delivered_bits += bits;
         d_counts.terminal_bits[terminal] += bits;
         ++d_counts.latencies[frame.latencies[terminal]];

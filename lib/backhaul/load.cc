@@ -7,7 +7,10 @@
 
 namespace gr::pnc {
 load_limits::load_limits(const scheme& settings)
-    : d_net(settings.net()), d_wire(settings), d_air_symbols(double(d_net.symbols()))
+    : d_net(settings.net()),
+      d_wire(settings),
+      d_waits_for_grants(settings.waits_for_grants()),
+      d_air_symbols(double(d_net.symbols()))
 {
     set(settings.receiver().total_limit, settings.receiver().link_limit);
 }
@@ -15,8 +18,10 @@ load_limits::load_limits(const scheme& settings)
 void load_limits::set(double total, double link)
 {
     // A frame's number is in each message, so the last frame takes the most.
+    const int ap = d_net.aps() - 1;
+    const std::uint64_t frame = max_frame_number - 2;
     const auto least =
-        double(least_bits(d_net.aps() - 1, max_frame_number - 2)) / double(d_net.symbols());
+        double(least_bits(ap, frame) + plan_bits(ap, frame)) / double(d_net.symbols());
     const auto check = [](const char* name, double limit, double needed) {
         require(limit == 0 || limit >= needed, "the ", name, " limit must be at least ",
                 std::ceil(100 * needed) / 100, " bits a symbol, which empty messages take, not ",
@@ -26,6 +31,11 @@ void load_limits::set(double total, double link)
     check("link", link, least);
     d_total = total;
     d_link = link;
+}
+
+std::size_t load_limits::plan_bits(int ap, std::uint64_t frame) const
+{
+    return d_waits_for_grants ? d_wire.empty_bits(message::type::request, ap, frame) + 8 : 0;
 }
 
 std::size_t load_limits::least_bits(int ap, std::uint64_t frame) const

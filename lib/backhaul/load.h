@@ -20,6 +20,8 @@ public:
 
     double total_bits() const { return bits_of(d_total); }
     double link_bits() const { return bits_of(d_link); }
+    /// What a plan's grant costs a link at least.
+    std::size_t plan_bits(int ap, std::uint64_t frame) const;
     /// What a frame costs a link that has nothing to say.
     std::size_t least_bits(int ap, std::uint64_t frame) const;
 
@@ -31,6 +33,7 @@ private:
 
     network d_net;
     protocol d_wire;
+    bool d_waits_for_grants;
     double d_air_symbols;
     double d_total = 0;
     double d_link = 0;

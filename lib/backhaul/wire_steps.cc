@@ -10,7 +10,6 @@ namespace gr::pnc {
 namespace {
 
 constexpr unsigned widest = 24;
-constexpr std::size_t width_bits = 5;
 
 float peak_of(std::span<const sample> rows, std::size_t first, std::size_t stride)
 {
@@ -34,22 +33,22 @@ void write_steps(wire_writer& out,
     }
     // Rounding to a step s leaves a complex gain the variance s^2 / 6.
     const float step = std::max({ std::sqrt(6 * allowed / float(std::popcount(terminals))),
-                                  std::ldexp(peak_of(rows, 0, 1), 2 - int(widest)), 1e-30F });
-    const int exponent = int(std::floor(2 * std::log2(step))) + 1;
+                                  std::ldexp(peak_of(rows, 0, 1), 3 - int(widest)), 1e-30F });
+    const int exponent = int(std::lround(2 * std::log2(step)));
     const auto per_step = float(std::exp2(-exponent / 2.0));
-    bytes packed((std::popcount(terminals) * (width_bits + rows.size() / width * 2 * widest)) / 8 +
-                 16);
+    bytes packed(
+        (std::popcount(terminals) * (step_width_bits + rows.size() / width * 2 * widest)) / 8 + 16);
     bit_writer bits(packed.data());
     std::size_t used = 0;
     for_each_terminal(terminals, [&](int terminal) {
         const auto peak = unsigned(std::lrint(peak_of(rows, terminal, width) * per_step));
         const unsigned size = std::bit_width(2 * peak);
-        bits.append(size, width_bits);
+        bits.append(size, step_width_bits);
         for (std::size_t i = terminal; i < rows.size() && size > 0; i += width) {
             bits.append(std::lrint(rows[i].real() * per_step) + (1 << (size - 1)), size);
             bits.append(std::lrint(rows[i].imag() * per_step) + (1 << (size - 1)), size);
         }
-        used += width_bits + rows.size() / width * 2 * size;
+        used += step_width_bits + rows.size() / width * 2 * size;
     });
     out.signed_varint(exponent);
     out.list(std::span(packed).first((used + 7) / 8));
@@ -73,7 +72,7 @@ void read_steps(wire_reader& in, std::span<sample> rows, std::size_t width, term
         return int(read_limb(packed.data(), at - count) & ((1U << count) - 1));
     };
     for_each_terminal(terminals, [&](int terminal) {
-        const int size = take(width_bits);
+        const int size = take(step_width_bits);
         for (std::size_t i = terminal; i < rows.size() && size > 0; i += width) {
             const int real = take(size);
             const int middle = 1 << (size - 1);

@@ -8,7 +8,11 @@ namespace gr::pnc {
 // Gains as whole multiples of one step, which follows the noise. A weak terminal then takes few
 // bits. `rows` is [row][terminal], `width` terminals wide.
 
-/// The errors of these terminals' gains add up to a variance of `allowed`, as far as 24 bits reach.
+/// Each terminal says in so many bits how many its gains have.
+constexpr unsigned step_width_bits = 5;
+
+/// The errors of these terminals' gains add up to a variance of about `allowed`, as far as 24 bits
+/// reach.
 void write_steps(wire_writer& out,
                  std::span<const sample> rows,
                  std::size_t width,

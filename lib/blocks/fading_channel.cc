@@ -28,6 +28,7 @@ public:
                     io_signature::make(net.terminals(), net.terminals(), sizeof(sample)),
                     io_signature::make(net.all_antennas(), net.all_antennas(), sizeof(sample))),
           d_net(net),
+          d_seed(seed),
           d_noise(noise_variance(snr_db)),
           d_fading(checked(net, std::move(channel))),
           d_inputs(net, net.symbols(), true),
@@ -94,7 +95,7 @@ public:
             }
             if (d_channel.enter_drop(model, noise, d_inputs.frame(), d_inputs.silent()) ||
                 d_has_news) {
-                tag_facts(*model, at);
+                tag_facts(model, noise, d_inputs.frame(), d_inputs.silent(), at);
             }
             d_next_frame = std::max(d_next_frame, d_inputs.frame() + 1);
             d_channel.draw(model, noise, d_inputs.frame(), d_inputs.silent());
@@ -116,7 +117,7 @@ private:
         d_drop_end = (d_next_frame / drop_frames + 1) * drop_frames;
         d_sounded_frame = d_next_frame;
         d_channel.enter_drop(model, noise, d_next_frame);
-        tag_facts(*model, 0);
+        tag_facts(model, noise, d_next_frame, 0, 0);
         for (int antenna = 0; antenna < d_net.all_antennas(); ++antenna) {
             *static_cast<sample*>(outputs[antenna]) = 0;
             if (antenna % d_net.antennas() == 0) {
@@ -126,11 +127,21 @@ private:
         }
     }
 
-    void tag_facts(const fading& model, std::size_t at)
+    void tag_facts(const std::shared_ptr<const fading>& model,
+                   float noise,
+                   std::uint64_t frame,
+                   terminal_set silent,
+                   std::size_t at)
     {
         d_has_news = false;
+        // A terminal that is silent now may send in the drop's other frames.
+        std::optional<flat_channel> of_all;
+        if (silent != 0) {
+            of_all.emplace(d_net, d_seed).enter_drop(model, noise, frame);
+        }
         for (int ap = 0; ap < d_net.aps(); ++ap) {
-            const bytes facts = write_facts(d_net, model.settings(), d_channel, ap);
+            const bytes facts =
+                write_facts(d_net, model->settings(), of_all ? *of_all : d_channel, ap);
             const int port = ap * d_net.antennas();
             add_item_tag(port, nitems_written(port) + at, d_keys.drop,
                          pmt::init_u8vector(facts.size(), facts.data()));
@@ -169,6 +180,7 @@ private:
     }
 
     network d_net;
+    std::uint64_t d_seed;
     std::mutex d_settings;
     float d_noise;
     std::shared_ptr<const fading> d_fading;

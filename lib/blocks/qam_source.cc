@@ -40,7 +40,7 @@ public:
                 "the terminal's index must be from 0 to ", net.terminals() - 1, ", not ", terminal);
         require(d_random || data == "bytes" || data == "pdu",
                 "data must be random, bytes or pdu, not '", data, "'");
-        d_packet.resize(net.packet_bytes(terminal));
+        d_packet.resize(net.packet_bytes_of(terminal));
         set_output_multiple(int(net.symbols()));
         set_relative_rate(net.symbols(), net.packet_bytes());
         set_min_output_buffer(0, batch_buffer_items(net));
@@ -145,7 +145,7 @@ private:
             d_granted = grant->first;
             d_frame = std::min(grant->first, d_end);
             d_net = d_net.with_mcs(grant->second);
-            d_packet.resize(d_net.packet_bytes(d_terminal));
+            d_packet.resize(d_net.packet_bytes_of(d_terminal));
         }
     }
 

@@ -42,7 +42,7 @@ pmt::pmt_t last_frame_of(const network& net, const delivery& latest)
     std::vector<std::uint64_t> word_bits(net.aps());
     for (const auto& [ap, g] : latest.equations) {
         words[ap] |= g.terminals(net.bits_per_symbol());
-        word_bits[ap] += 8 * granted.word_bytes(g.lowest() / net.bits_per_symbol());
+        word_bits[ap] += 8 * granted.word_bytes_of(g.lowest() / net.bits_per_symbol());
     }
     pmt::pmt_t frame = with(pmt::make_dict(), "number", pmt::from_uint64(latest.frames.back()));
     frame = with(frame, "delivered", pmt::from_uint64(latest.delivered.back()));

@@ -104,7 +104,7 @@ void network::take_mcs()
     }
 }
 
-std::size_t network::word_bytes(int terminal) const
+std::size_t network::word_bytes_of(int terminal) const
 {
     if (d_has_one_rate) {
         return d_word_bytes;
@@ -112,9 +112,9 @@ std::size_t network::word_bytes(int terminal) const
     return d_mcs[terminal] == no_mcs ? 0 : mcs_table[d_mcs[terminal]].word_bytes(d_symbols);
 }
 
-std::size_t network::packet_bytes(int terminal) const
+std::size_t network::packet_bytes_of(int terminal) const
 {
-    return bits_of(terminal) * word_bytes(terminal) - bits_of(terminal) * std::size_t(crc_bytes);
+    return bits_of(terminal) * word_bytes_of(terminal) - bits_of(terminal) * std::size_t(crc_bytes);
 }
 
 std::size_t network::user_bits() const
@@ -122,7 +122,7 @@ std::size_t network::user_bits() const
     std::size_t bytes = 0;
     for (int terminal = 0; terminal < terminals(); ++terminal) {
         bytes += d_mcs[terminal] == no_mcs ? d_bits_per_symbol * d_word_bytes
-                                           : bits_of(terminal) * word_bytes(terminal);
+                                           : bits_of(terminal) * word_bytes_of(terminal);
     }
     return 8 * bytes;
 }
@@ -159,7 +159,7 @@ code_choice code_of(const network& net, int terminal)
 {
     if (net.has_mcs()) {
         require(net.mcs()[terminal] != no_mcs, "terminal ", terminal, " has no MCS yet");
-        const double rate = double(8 * net.word_bytes(terminal)) / double(net.symbols());
+        const double rate = double(8 * net.word_bytes_of(terminal)) / double(net.symbols());
         return { .family = code_family::ldpc, .rate = rate, .is_of_mcs = true };
     }
     const std::string& name = net.settings().code;
@@ -174,7 +174,7 @@ std::unique_ptr<channel_code> make_code(const network& net, int iterations, int 
 {
     code_choice choice = code_of(net, terminal);
     choice.iterations = iterations;
-    return make_code(int(8 * net.word_bytes(terminal)), choice);
+    return make_code(int(8 * net.word_bytes_of(terminal)), choice);
 }
 
 channel_code& code_set::of(const network& net, int terminal)

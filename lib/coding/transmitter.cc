@@ -23,9 +23,9 @@ void transmitter::send(const network& net,
 {
     require(terminal >= 0 && terminal < net.terminals(), "there is no terminal ", terminal);
     channel_code& code = d_codes.of(net, terminal);
-    require(packet.size() == net.packet_bytes(terminal), "a packet has ",
-            net.packet_bytes(terminal), " bytes, not ", packet.size());
-    const auto word = std::span(d_word).first(net.word_bytes(terminal));
+    require(packet.size() == net.packet_bytes_of(terminal), "a packet has ",
+            net.packet_bytes_of(terminal), " bytes, not ", packet.size());
+    const auto word = std::span(d_word).first(net.word_bytes_of(terminal));
     const std::size_t data_bytes = word.size() - crc_bytes;
     for (int i = 0; i < net.bits_of(terminal); ++i) {
         make_word(frame, terminal * net.bits_per_symbol() + i,
@@ -40,7 +40,7 @@ void transmitter::repeat(const network& net,
                          int terminal,
                          std::span<sample> symbols)
 {
-    const auto word = std::span(d_word).first(net.word_bytes(terminal));
+    const auto word = std::span(d_word).first(net.word_bytes_of(terminal));
     for (int i = 0; i < net.bits_of(terminal); ++i) {
         known.word_of(layer_set::single(terminal * net.bits_per_symbol() + i), word);
         d_codes.of(net, terminal).encode(word, coded_row(i));

@@ -15,7 +15,7 @@ class transmitter
 public:
     explicit transmitter(const network& net);
 
-    /// `packet` has net.packet_bytes(terminal); `symbols` is a padded row.
+    /// `packet` has net.packet_bytes_of(terminal); `symbols` is a padded row.
     void send(const network& net,
               std::uint64_t frame,
               int terminal,

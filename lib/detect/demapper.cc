@@ -25,7 +25,8 @@ demapper::coded_bits(equation g, const decoded_equations& known, std::size_t pha
     g = d_qam.at_symbol(g, phases - phase);
     const int terminal = d_qam.terminal_of(std::countr_zero(g));
     known.word_of(g, d_word);
-    d_codes.of(d_net, terminal).encode(std::span(d_word).first(d_net.word_bytes(terminal)), coded);
+    d_codes.of(d_net, terminal)
+        .encode(std::span(d_word).first(d_net.word_bytes_of(terminal)), coded);
     for (std::size_t i = 0, t = phase; phases > 1 && t < d_net.symbols(); ++i, t += phases) {
         const unsigned change = ((coded[t / 8] >> (t % 8)) ^ (coded[i / 8] >> (i % 8))) & 1U;
         coded[i / 8] ^= change << (i % 8);

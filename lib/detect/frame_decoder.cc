@@ -14,8 +14,6 @@ namespace {
 constexpr std::size_t most_direct_antennas = 16;
 // Windows are decoded together to fill vector lanes, but not so many that they leave the cache.
 constexpr std::size_t windows_at_once = 128;
-// A window that has failed is tried again once its SINR has grown by this factor.
-constexpr double worth_retrying = 1.04;
 // With adapted rates there are too many kinds of window to keep the tools of all.
 constexpr std::size_t most_tools = 64;
 

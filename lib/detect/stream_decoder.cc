@@ -8,12 +8,6 @@
 #include <algorithm>
 
 namespace gr::pnc {
-namespace {
-
-// A terminal that has failed is tried again once its SINR has grown by this factor.
-constexpr double worth_retrying = 1.03;
-
-} // namespace
 
 stream_decoder::stream_decoder(const network& net, bool cancels, bool whole_packets)
     : d_cancels(cancels), d_whole_packets(whole_packets), d_receiver(net), d_transmitter(net)

@@ -6,6 +6,9 @@
 
 namespace gr::pnc {
 
+/// What has failed is tried again once its SINR has grown by this factor.
+constexpr double worth_retrying = 1.04;
+
 /// needed_sinr() in dB, for an MCS in frames of this many symbols.
 double needed_sinr_db(int mcs, std::size_t symbols);
 

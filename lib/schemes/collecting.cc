@@ -1,10 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/collecting.h"
+#include <utility>
 
 namespace gr::pnc {
 
+namespace {
+
+// About what an equation or a terminal takes to be named, both ways.
+constexpr double bits_of_names = 48;
+
+} // namespace
+
 decoding_ap::decoding_ap(const scheme& settings, std::optional<decoding> method, llr_tap tap)
-    : d_net(settings.net()), d_lists_equations(method && method->cancels)
+    : d_net(settings.net()),
+      d_lists_equations(method && method->cancels),
+      d_is_one_way(settings.receiver().max_rounds == 0)
 {
     if (method) {
         d_decoder.emplace(settings, *method, std::move(tap));
@@ -27,16 +37,17 @@ void decoding_ap::report(std::span<const ap_task> tasks)
         const network& net = *task.frame->net;
         const layer_span& known = task.frame->known;
         auto& list = task.reply_with<holdings_report>().equations;
-        if (d_lists_equations) {
-            for (int i = 0; i < known.rank(); ++i) {
-                list.push_back(known.inserted(i));
-            }
-            continue;
+        for (int i = 0; d_lists_equations && i < known.rank(); ++i) {
+            list.push_back(known.inserted(i));
         }
-        for_each_terminal(known.solved(net), [&](int terminal) {
+        for_each_terminal(d_lists_equations ? 0 : known.solved(net), [&](int terminal) {
             for_each_layer(net, terminal,
                            [&](int layer) { list.push_back(layer_set::single(layer)); });
         });
+        if (d_is_one_way) {
+            const words_request all{ std::exchange(list, {}) };
+            send_words(*task.frame, all, task.reply_with<word_list>());
+        }
     }
 }
 
@@ -116,6 +127,23 @@ bool request_words(cpu_frame& frame, bool by_terminal, terminal_set useless)
             }
         }
     };
+    // Under a limit, a reply that is too long would be lost whole.
+    const bool is_limited = frame.is_limited();
+    std::vector<double> asked(is_limited ? frame.aps.size() : 0);
+    double left = frame.bits_left;
+    const auto cost = [&](std::size_t ap, std::size_t bytes) {
+        return 8 * double(bytes) + bits_of_names + (asked[ap] == 0 ? bits_of_an_exchange : 0);
+    };
+    const auto fits = [&](std::size_t ap, std::size_t bytes) {
+        return !is_limited ||
+               cost(ap, bytes) <= std::min(left, frame.aps[ap].bits_left - asked[ap]);
+    };
+    const auto spend = [&](std::size_t ap, std::size_t bytes) {
+        if (is_limited) {
+            left -= cost(ap, bytes);
+            asked[ap] += cost(ap, bytes);
+        }
+    };
     const auto take = [&](std::size_t ap, const layer_set& g) {
         const bool is_new = covered.insert(g);
         if (is_new) {
@@ -126,9 +154,19 @@ bool request_words(cpu_frame& frame, bool by_terminal, terminal_set useless)
     if (by_terminal) {
         terminal_set taken = covered.solved(net);
         in_turn([&](std::size_t ap, const layer_span& holds) {
-            if (const terminal_set offered = holds.solved(net) & ~taken; offered != 0) {
+            const auto size = [&net](int terminal) {
+                return net.bits_of(terminal) * net.word_bytes_of(terminal);
+            };
+            terminal_set offered = holds.solved(net) & ~taken;
+            while (offered != 0 && !fits(ap, size(std::countr_zero(offered)))) {
+                useless |=
+                    only(std::countr_zero(offered)); // its first layers alone deliver nothing
+                offered &= offered - 1;
+            }
+            if (offered != 0) {
                 const int terminal = std::countr_zero(offered);
                 taken |= only(terminal);
+                spend(ap, size(terminal));
                 for_each_layer(net, terminal,
                                [&](int layer) { take(ap, layer_set::single(layer)); });
             }
@@ -137,7 +175,10 @@ bool request_words(cpu_frame& frame, bool by_terminal, terminal_set useless)
     in_turn([&](std::size_t ap, const layer_span& holds) {
         for (int i = 0; i < holds.rank(); ++i) {
             const layer_set& g = holds.inserted(i);
-            if ((useless == 0 || (g.terminals(bits) & ~useless) != 0) && take(ap, g)) {
+            const std::size_t size = is_limited ? word_bytes_of(net, g) : 0;
+            if ((useless == 0 || (g.terminals(bits) & ~useless) != 0) && fits(ap, size) &&
+                take(ap, g)) {
+                spend(ap, size);
                 return;
             }
         }

@@ -35,6 +35,7 @@ private:
 
     std::optional<frame_decoder> d_decoder;
     bool d_lists_equations; // or else only whole terminals
+    bool d_is_one_way;      // nobody can ask, so the report has the words themselves
     std::vector<frame_decoder::job> d_jobs;
     std::vector<resumed> d_resumed;
 };

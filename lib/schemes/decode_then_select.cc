@@ -44,6 +44,7 @@ public:
         : d_net(settings.net()),
           d_is_linear(is_linear),
           d_level(level),
+          d_most_rounds(unsigned(settings.receiver().max_rounds)),
           d_by_terminal(protocol(settings).abbreviates_terminals()),
           d_receiver(settings, {})
     {
@@ -52,7 +53,7 @@ public:
     drop_plan plan(const drop_outlook& outlook) override
     {
         drop_plan made =
-            d_level == effort::ask_for_samples
+            d_level == effort::ask_for_samples && d_most_rounds >= 2
                 ? forecast_at_cpu(d_net, outlook, false, true, quantiser_noise(sample_bits))
                 : forecast_at_aps(d_net, outlook, d_is_linear);
         if (d_level != effort::collect) {
@@ -103,6 +104,7 @@ private:
     network d_net;
     bool d_is_linear;
     effort d_level;
+    unsigned d_most_rounds;
     bool d_by_terminal;
     central_receiver d_receiver;
     std::vector<cpu_frame*> d_sampled;

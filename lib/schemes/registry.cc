@@ -180,6 +180,9 @@ scheme::scheme(const network& net,
 {
     const scheme_traits& traits = d_recipe->traits;
     check_settings(receiver);
+    require(unsigned(receiver.max_rounds) >= traits.least_rounds, traits.name,
+            " can deliver nothing in fewer than ", traits.least_rounds, " round trip",
+            traits.least_rounds > 1 ? "s" : "", ", and the most is set to ", receiver.max_rounds);
     require(traits.scales || net.has_one_rate(), traits.name,
             " needs one MCS for all terminals; successive and adaptive take any");
     require(!d_recipe->make_selector || !net.has_mcs() || net.bits_per_symbol() == 2, traits.name,

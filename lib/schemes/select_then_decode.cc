@@ -150,7 +150,10 @@ scheme_recipe
 select_then_decode(std::function<std::unique_ptr<selector>(const scheme&)> make_selector,
                    interference others)
 {
-    return { { .scales = false, .chooses_rows = true, .reports = report_kind::channels },
+    return { { .scales = false,
+               .chooses_rows = true,
+               .least_rounds = 1,
+               .reports = report_kind::channels },
              [=](const scheme& settings, int, llr_tap tap) {
                  return make_row_decoder(settings, std::move(tap), others);
              },

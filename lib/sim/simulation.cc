@@ -163,7 +163,7 @@ simulation_result simulate(const scheme& settings,
         }
         for (; frame < end; ++frame) {
             for (int terminal = 0; terminal < net.terminals(); ++terminal) {
-                const auto own = std::span(packet).first(rated.packet_bytes(terminal));
+                const auto own = std::span(packet).first(rated.packet_bytes_of(terminal));
                 random_packet(seed, frame, hooks.identical_data ? 0 : terminal, own);
                 terminals.send(rated, frame, terminal, own,
                                std::span(sent).subspan(terminal * row, row));

@@ -55,7 +55,7 @@ std::vector<std::vector<ap_frame>> hear_frames(network net)
     transmitter terminals(net);
     const std::size_t row = padded(net.symbols());
     std::vector<sample> sent(net.terminals() * row);
-    bytes packet(net.packet_bytes(0));
+    bytes packet(net.packet_bytes_of(0));
     std::vector<std::vector<ap_frame>> heard(aps);
     for (std::uint64_t frame = 0; frame < frames; ++frame) {
         for (int terminal = 0; terminal < net.terminals(); ++terminal) {

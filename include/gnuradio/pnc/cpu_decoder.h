@@ -27,15 +27,15 @@ public:
     /// has `wait` seconds, if that is longer.
     static sptr make(const scheme& settings, double deadline = 0, double wait = 0);
 
-    /// In bits a symbol, with zero for none, from the next frame on. The scheme must have started
-    /// with a limit or an MCS. Throws std::invalid_argument for limits that empty messages would
-    /// pass.
-    virtual void set_limits(double total, double link) = 0;
-
     virtual statistics counts() const = 0;
     virtual std::vector<ap_status> access_points() const = 0;
     /// How many of the dropped frames went by before the first that was heard.
     virtual std::uint64_t frames_before_first() const = 0;
+
+    /// In bits a symbol, with zero for none, from the next frame on. The scheme must have started
+    /// with a limit or an MCS. Throws std::invalid_argument for limits that empty messages would
+    /// pass.
+    virtual void set_limits(double total, double link) = 0;
 };
 
 } // namespace gr::pnc

@@ -56,8 +56,8 @@ public:
     const rates& mcs() const { return d_mcs; }
     /// These three are zero for a terminal whose grant is not known.
     int bits_of(int terminal) const { return d_bits[terminal]; }
-    std::size_t word_bytes(int terminal) const;
-    std::size_t packet_bytes(int terminal) const;
+    std::size_t word_bytes_of(int terminal) const;
+    std::size_t packet_bytes_of(int terminal) const;
     /// The network of one frame, for one that adapts.
     network with_mcs(const rates& granted) const;
     /// A small network of these terminals alone.

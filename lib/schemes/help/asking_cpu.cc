@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The central unit collects what the access points have decoded. For what is still missing it
 // asks what help there is, and takes the cheapest, round by round.
+#include "backhaul/wire_steps.h"
 #include "detect/thresholds.h"
 #include "schemes/collecting.h"
 #include "schemes/help/exact_planner.h"
@@ -17,9 +18,10 @@ namespace {
 
 // Each is a round trip, and the later ones gain little.
 constexpr int most_rounds_of_help = 12;
-// About what a request and its reply take beyond their contents, and the least that an offer does.
-constexpr double bits_of_an_exchange = 400;
+// About the least that an offer takes.
 constexpr double least_offer_bits = 300;
+// What each stage of a beam takes beside its levels.
+constexpr double bits_of_a_stage = 100;
 // The offers tell of only some blocks, so rates are chosen with more doubt than the forecast's own.
 constexpr float doubt_db = 1.5F;
 
@@ -43,6 +45,7 @@ public:
     asking_cpu(const scheme& settings, const help_policy& policy)
         : d_net(settings.net()),
           d_policy(policy),
+          d_most_rounds(unsigned(settings.receiver().max_rounds)),
           d_receiver(settings, policy.at_cpu),
           d_gaussian(d_net, policy.least_bits, policy.most_bits, policy.tuning)
     {
@@ -54,6 +57,9 @@ public:
 
     drop_plan plan(const drop_outlook& outlook) override
     {
+        if (d_most_rounds < 2) { // one for the offers, and one for the beams
+            return forecast_at_aps(d_net, outlook, false);
+        }
         drop_outlook less = outlook;
         less.total_bits *= d_policy.tuning.planned_share;
         for (double& bits : less.link_bits) {
@@ -155,7 +161,7 @@ private:
             auto& state = frame.notes.get<search>() = {};
             state.surveyed = missing;
             state.has_all_offers =
-                is_limited(frame) || frame.rounds_left == 2 ||
+                frame.is_limited() || frame.rounds_left == 2 ||
                 (d_exact && d_net.all_antennas() <= int(exact_planner::most_offers));
             for_each_terminal(missing, [&](int terminal) {
                 state.targets[terminal] =
@@ -180,11 +186,6 @@ private:
         return d_exact ? 0 : missing & ~tied;
     }
 
-    static bool is_limited(const cpu_frame& frame)
-    {
-        return std::isfinite(std::min(frame.bits_left, frame.aps[0].bits_left));
-    }
-
     /// With one round of help, there is no second try.
     double first_target(const cpu_frame& frame) const
     {
@@ -196,8 +197,8 @@ private:
 
     help_budget budget_of(const cpu_frame& frame) const
     {
-        help_budget budget{ frame.bits_left, {}, 2 * double(d_net.symbols()) + 100 };
-        for (std::size_t ap = 0; is_limited(frame) && ap < frame.aps.size(); ++ap) {
+        help_budget budget{ frame.bits_left, {}, 2 * double(d_net.symbols()) + bits_of_a_stage };
+        for (std::size_t ap = 0; frame.is_limited() && ap < frame.aps.size(); ++ap) {
             // Some may have been asked for a packet already.
             const auto* asked = std::get_if<help_request>(&frame.aps[ap].request);
             const double taken =
@@ -218,7 +219,7 @@ private:
     {
         double left = frame.bits_left;
         std::vector<double> words(frame.aps.size());
-        for (std::size_t ap = 0; is_limited(frame) && ap < frame.aps.size(); ++ap) {
+        for (std::size_t ap = 0; frame.is_limited() && ap < frame.aps.size(); ++ap) {
             if (frame.aps[ap].asked) {
                 for (const layer_set& g : frame.request<survey_request>(ap).equations) {
                     words[ap] += 8 * double(word_bytes_of(*frame.net, g));
@@ -236,7 +237,7 @@ private:
                 continue;
             }
             auto& request = frame.request<survey_request>(ap);
-            if (is_limited(frame)) {
+            if (frame.is_limited()) {
                 const double on_link = frame.aps[ap].bits_left - words[ap] - bits_of_an_exchange;
                 request.most_bits = std::uint32_t(std::clamp(
                     can_offer ? std::min(each, std::max(share * on_link,
@@ -261,7 +262,7 @@ private:
             if (frame.aps[offer.ap].present || offer.bits > 0) {
                 d_open.push_back(offer);
                 d_open.back().can_grow = frame.aps[offer.ap].present;
-                d_open.back().opening_bits = is_limited(frame) ? opening_bits(offer) : 0;
+                d_open.back().opening_bits = frame.is_limited() ? opening_bits(offer) : 0;
             }
         }
         if (d_exact && state.has_all_offers && d_open.size() <= exact_planner::most_offers) {
@@ -290,8 +291,9 @@ private:
     double opening_bits(const beam_offer& offer) const
     {
         const auto blocks = double(std::max(d_blocks, offer.channel.tones(d_net)));
+        const double bits_of_a_gain = 5 + std::log2(1 + offer.power) / 2;
         return bits_of_an_exchange +
-               d_net.terminals() * (5 + blocks * (5 + std::log2(1 + offer.power) / 2));
+               d_net.terminals() * (step_width_bits + blocks * bits_of_a_gain);
     }
 
     /// To the access point that is likeliest to decode more with it.
@@ -345,6 +347,7 @@ private:
 
     network d_net;
     help_policy d_policy;
+    unsigned d_most_rounds;
     terminal_thresholds d_thresholds;
     std::size_t d_blocks = 1; // of a frame, where the slow facts have told
     central_receiver d_receiver;
@@ -357,7 +360,7 @@ private:
 
 scheme_recipe ask_for_help(help_policy policy)
 {
-    return { {},
+    return { { .least_rounds = policy.at_aps ? 0U : 2U },
              [=](const scheme& settings, int, llr_tap tap) {
                  return make_helping_ap(settings, policy, std::move(tap));
              },

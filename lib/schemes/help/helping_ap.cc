@@ -2,6 +2,7 @@
 // An access point that can help with terminals that nobody has decoded. It offers beams towards
 // them, less what it has decoded itself, and says which packets would let it decode one.
 #include "schemes/help/helping_ap.h"
+#include "backhaul/wire_steps.h"
 #include "detect/thresholds.h"
 #include "schemes/collecting.h"
 #include "schemes/parts/beams.h"
@@ -97,7 +98,9 @@ private:
         double size = bits_of_an_offer + d_net.terminals();
         terminal_set left_out = 0;
         for (const auto& [power, terminal] : heard) {
-            const double own = 5 + double(offered.tones(d_net)) * (4 + std::log2(1 + 8 * power));
+            // Stepped gains are a few times the root of their power, in steps of a third or so.
+            const double own =
+                step_width_bits + double(offered.tones(d_net)) * (4 + std::log2(1 + 8 * power));
             left_out |= left_out != 0 || power == 0 || size + own > bits ? only(terminal) : 0;
             size += has(left_out, terminal) ? 0 : own;
         }

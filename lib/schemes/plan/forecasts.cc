@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/plan/forecasts.h"
 
+#include "coding/mcs.h"
 #include "detect/information.h"
+#include "detect/thresholds.h"
 
 #include <algorithm>
 #include <numeric>
@@ -19,6 +21,23 @@ constexpr float exact_doubt_db = 2;
 constexpr std::size_t aps_that_may_decode = 6;
 // An access point is not told the MCS of a terminal that it hears below this mean SNR.
 constexpr double least_told_snr = 0.1;
+
+double bits_at(const network& net, const sinr_forecast& forecast, int mcs)
+{
+    const std::size_t size = mcs_table[mcs].bits / 2 - 1;
+    return 8 * double(mcs_table[mcs].packet_bytes(net.symbols())) *
+           chance_of_arrival(forecast.mean_db[size] - needed_sinr_db(mcs, net.symbols()),
+                             forecast.spread_db[size]);
+}
+
+int best_mcs(const network& net, const sinr_forecast& forecast)
+{
+    std::pair best(0.0, 0);
+    for (int mcs = 0; mcs <= forecast.most_mcs; ++mcs) {
+        best = std::max(best, { bits_at(net, forecast, mcs), mcs });
+    }
+    return best.second;
+}
 
 } // namespace
 
@@ -142,6 +161,16 @@ drop_plan forecast_at_aps(const network& net, const drop_outlook& outlook, bool 
             plan.forecasts.emplace_back(summarise(receivers, outlook.timing.blocks(net)));
         own.doubt_db = is_linear ? own.doubt_db : exact_doubt_db;
     }
+    // Each access point lists what it has, and each packet is asked for and named.
+    const double listing = 8.0 * (2 + std::min(net.terminals(), 2 * net.antennas()));
+    std::vector<std::size_t> aps;
+    std::vector<double> links = outlook.link_bits;
+    for (int terminal = 0; terminal < net.terminals(); ++terminal) {
+        links[aps.emplace_back(strongest_aps(net, draws, terminal, 1)[0])] -= bits_of_an_exchange;
+    }
+    fit_rates(net, plan.forecasts, aps,
+              outlook.total_bits - listing * net.aps() - bits_of_an_exchange * net.terminals(),
+              std::move(links));
     return plan;
 }
 
@@ -161,6 +190,57 @@ drop_plan forecast_at_cpu(const network& net,
         own.doubt_db = is_linear ? own.doubt_db : exact_doubt_db;
     }
     return plan;
+}
+
+double expected_bits(const network& net, const sinr_forecast& forecast)
+{
+    return bits_at(net, forecast, best_mcs(net, forecast));
+}
+
+bool fit_rates(const network& net,
+               std::span<sinr_forecast> forecasts,
+               std::span<const std::size_t> aps,
+               double total,
+               std::vector<double> links)
+{
+    const auto cost = [&net](int mcs) {
+        return 8.0 * mcs_table[mcs].bits * double(mcs_table[mcs].word_bytes(net.symbols()));
+    };
+    std::vector<int> chosen;
+    for (std::size_t k = 0; k < forecasts.size(); ++k) {
+        const double bits = cost(chosen.emplace_back(best_mcs(net, forecasts[k])));
+        total -= bits;
+        links[aps[k]] -= bits;
+    }
+    const std::vector<int> unlimited = chosen;
+    const bool is_total_short = total < 0;
+    std::vector<bool> is_link_short;
+    for (const double left : links) {
+        is_link_short.push_back(left < 0);
+    }
+    while (true) {
+        std::pair best(HUGE_VAL, chosen.size());
+        for (std::size_t k = 0; k < chosen.size(); ++k) {
+            if (const int mcs = chosen[k]; mcs > 0 && std::min(total, links[aps[k]]) < 0) {
+                const double loss =
+                    bits_at(net, forecasts[k], mcs) - bits_at(net, forecasts[k], mcs - 1);
+                best = std::min(best, { loss / (cost(mcs) - cost(mcs - 1)), k });
+            }
+        }
+        if (best.second == chosen.size()) {
+            break;
+        }
+        int& mcs = chosen[best.second];
+        const double saved = cost(mcs) - cost(mcs - 1);
+        --mcs;
+        total += saved;
+        links[aps[best.second]] += saved;
+    }
+    for (std::size_t k = 0; k < chosen.size(); ++k) {
+        forecasts[k].most_mcs =
+            is_total_short || is_link_short[aps[k]] ? chosen[k] : forecasts[k].most_mcs;
+    }
+    return chosen != unlimited;
 }
 
 } // namespace gr::pnc

@@ -41,4 +41,17 @@ drop_plan forecast_at_cpu(const network& net,
                           bool cancels,
                           double quantiser_noise = 0);
 
+/// The data bits that a frame is expected to deliver, with the best MCS up to the forecast's
+/// highest.
+double expected_bits(const network& net, const sinr_forecast& forecast);
+
+/// Lowers the highest MCS of terminals until their packets fit these bits, in all and on the link
+/// of each one's access point. The step that loses the least for each bit goes first. Returns
+/// whether any was needed.
+bool fit_rates(const network& net,
+               std::span<sinr_forecast> forecasts,
+               std::span<const std::size_t> aps,
+               double total,
+               std::vector<double> links);
+
 } // namespace gr::pnc

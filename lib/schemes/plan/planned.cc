@@ -85,7 +85,7 @@ private:
             frame_decoder::job{ &net, frame.number, frame.antennas, &frame.known, own } });
         terminal_set sent = 0;
         for_each_terminal(own & frame.known.solved(net), [&](int terminal) {
-            const double size = 8 * double(net.bits_of(terminal) * net.word_bytes(terminal) + 2 +
+            const double size = 8 * double(net.bits_of(terminal) * net.word_bytes_of(terminal) + 2 +
                                            (sent == 0 ? 3 : 1));
             if (size <= bits) {
                 bits -= size;
@@ -215,6 +215,8 @@ public:
 
     drop_plan plan(const drop_outlook& outlook) override
     {
+        require(outlook.timing.span > 1,
+                "a planned scheme needs blocks of at least two data symbols");
         drop_plan made =
             plan_beams(d_net, outlook, d_method, d_tuning, d_rescues > 0 ? &d_spares : nullptr);
         d_timing = outlook.timing;

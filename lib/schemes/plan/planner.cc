@@ -23,6 +23,8 @@ constexpr double bits_of_a_name = 40;
 constexpr int handover_steps = 16;
 // Above this price beams are so few that their gain is erratic, so all steps are tried.
 constexpr double tight_price = 0.25;
+constexpr double most_upkeep = 0.1;
+// The quantiser's error in a rescue, over the noise.
 constexpr double rescue_distortion = 0.15;
 constexpr std::size_t aps_tried = 3;
 constexpr float doubt_db = 0.5F;
@@ -76,6 +78,8 @@ public:
         for (posterior& each : d_now.posteriors) {
             each.reset(net.terminals());
         }
+        // Rescues need orders for every access point, which short drops may not afford.
+        d_rescues = d_rescues && upkeep(0) * net.aps() < most_upkeep * outlook.total_bits;
     }
 
     drop_plan run()
@@ -85,7 +89,7 @@ public:
         std::ranges::stable_sort(d_order, std::greater(),
                                  [this](std::size_t ap) { return d_now.sites[ap].strength; });
         if (d_method != planning::equal_shares) {
-            // The terminals' own rates take about ten times their price.
+            // A first guess: where the limit is ten bits for each terminal, a bit is worth a tenth.
             d_now.price =
                 std::clamp(double(d_net.symbols()) * d_net.terminals() / room(), least_price, 0.2);
             for (int sweep = 0; sweep < d_tuning.sweeps; ++sweep) {
@@ -102,13 +106,17 @@ public:
                 visit(ap, false);
             }
         }
-        return result();
+        drop_plan plan = result();
+        if (d_method == planning::with_decoding && d_net.adapts()) {
+            prefer_packets_alone(plan);
+        }
+        return plan;
     }
 
     std::vector<spare_beams> spares() const
     {
         std::vector<spare_beams> all(d_now.sites.size());
-        for (std::size_t ap = 0; ap < all.size(); ++ap) {
+        for (std::size_t ap = 0; ap < all.size() && d_rescues; ++ap) {
             const site& at = d_now.sites[ap];
             double power = 1;
             for (int terminal = 0; terminal < d_net.terminals(); ++terminal) {
@@ -137,13 +145,14 @@ private:
         std::vector<site> sites;
         std::vector<posterior> posteriors; ///< by draw
         terminal_set at_aps = 0;
+        std::array<int, max_terminals> highest{}; ///< of those, the option that there is room for
         double price = least_price;
     };
     struct terminal_state {
         std::vector<option> options;
         std::size_t best_ap = 0;
         outcome at_ap;
-        std::size_t highest = 0; ///< the option that its access point has room for
+        sinr_draws sinrs; ///< there
     };
 
     void list_options(int terminal)
@@ -158,21 +167,21 @@ private:
         if (options.empty()) {
             options.push_back(
                 { 0, 10 * std::log10(needed_sinr(d_net, terminal)),
-                  8.0 * double(d_net.packet_bytes(terminal)),
-                  8.0 * d_net.bits_of(terminal) * double(d_net.word_bytes(terminal)) });
+                  8.0 * double(d_net.packet_bytes_of(terminal)),
+                  8.0 * d_net.bits_of(terminal) * double(d_net.word_bytes_of(terminal)) });
         }
     }
 
-    /// With the best option, for the SINR that each draw's posterior gives.
-    outcome outcome_in(std::span<const posterior> draws, int terminal) const
+    static sinr_draws sinrs_of(std::span<const posterior> draws, int terminal)
     {
         sinr_draws sinrs(draws.size());
         std::ranges::transform(draws, sinrs.begin(),
                                [=](const posterior& draw) { return draw.sinr(terminal); });
-        return outcome_of(sinrs, terminal);
+        return sinrs;
     }
 
-    outcome outcome_of(const sinr_draws& draws, int terminal) const
+    /// With the best of its first options.
+    outcome outcome_of(const sinr_draws& draws, int terminal, std::size_t count = mcs_count) const
     {
         double sum = 0;
         double squares = 0;
@@ -187,7 +196,7 @@ private:
         outcome best{ 0, 0, 10 * std::log10(std::expm1(mean)) };
         const double spread_db = 10 * std::log10(std::expm1(mean + deviation)) - best.sinr_db;
         const auto& options = d_terminals[terminal].options;
-        for (std::size_t i = 0; i < options.size(); ++i) {
+        for (std::size_t i = 0; i < std::min(options.size(), count); ++i) {
             const double goodput =
                 options[i].packet_bits *
                 chance_of_arrival(best.sinr_db - options[i].needed_db, spread_db);
@@ -208,34 +217,42 @@ private:
             const auto solved = posteriors_of(d_net, d_draws, ap, tried[ap] == 0 ? 0 : 1);
             for_each_terminal(tried[ap], [&](int terminal) {
                 terminal_state& own = d_terminals[terminal];
-                if (const outcome here = outcome_in(solved, terminal);
-                    here.goodput > own.at_ap.goodput) {
+                if (const outcome here = outcome_of(sinrs_of(solved, terminal), terminal);
+                    own.sinrs.empty() || here.goodput > own.at_ap.goodput) {
                     own.at_ap = here;
                     own.best_ap = ap;
+                    own.sinrs = sinrs_of(solved, terminal);
                 }
             });
         }
     }
 
     /// What a link's frames owe for the plan and the grants.
-    double upkeep(std::size_t ap) const
+    double upkeep(std::size_t ap, bool is_opening = false, bool may_have_beams = true) const
     {
         const terminal_set told = d_outlook.served[ap] | d_now.sites[ap].orders.own;
+        const bool has_levels =
+            may_have_beams && (d_rescues || is_opening || d_now.sites[ap].beam_bits > 0 ||
+                               d_method == planning::equal_shares);
         const double orders =
-            8.0 * (6 + std::popcount(d_now.sites[ap].orders.own) + 2 * d_net.terminals());
+            8.0 * (4 + std::popcount(told) + (has_levels ? 2 * d_net.terminals() : 0));
         return std::ceil(orders / double(d_outlook.frames)) +
                (d_net.adapts() ? most_grant_bits(std::popcount(told)) : 0);
     }
 
+    double planned_share() const { return d_rescues ? 1 - d_tuning.held_back : 1; }
+
     double link_room(std::size_t ap) const
     {
-        return std::max(d_outlook.link_bits[ap] - upkeep(ap) - d_now.sites[ap].packet_bits, 0.0);
+        return std::max(d_outlook.link_bits[ap] * planned_share() - upkeep(ap, true) -
+                            d_now.sites[ap].packet_bits,
+                        0.0);
     }
 
     /// For all beams together.
     double room() const
     {
-        double bits = d_outlook.total_bits * (d_rescues ? 1 - d_tuning.held_back : 1);
+        double bits = d_outlook.total_bits * planned_share();
         for (std::size_t ap = 0; ap < d_now.sites.size(); ++ap) {
             bits -= upkeep(ap) + d_now.sites[ap].packet_bits;
         }
@@ -292,7 +309,8 @@ private:
     /// The bits at which the gain less their price is largest.
     double best_bits(std::size_t ap, double overhead)
     {
-        // Where the gain of a finer quantiser meets its price.
+        // For a strong beam, a finer quantiser's gain meets its price at D / (1 + D) = price. Weak
+        // ones take a coarser one.
         const double distortion = std::min(1.3 * d_now.price / (1 - d_now.price), 2.0);
         std::vector<beam_chooser::running_sums> frames;
         std::size_t longest = 0;
@@ -328,6 +346,7 @@ private:
         for (std::size_t draw = 0; draw < d_draws.count(); ++draw) {
             d_chooser.add_block(d_draws.at(draw, ap), at.orders.lacks, at.orders.own, d_span);
         }
+        // The distortion is about the price, and no less than the gains' own.
         const double overhead =
             toll_of_gains(d_net, at.orders, at.orders.own, d_span, d_now.price + 0.02).bits;
         at.beam_bits = sets_bits ? best_bits(ap, overhead) : at.beam_bits;
@@ -442,7 +461,8 @@ private:
             const double at_ap =
                 own.at_ap.goodput - d_now.price * own.options[own.at_ap.option].word_bits;
             const double at_cpu =
-                outcome_in(d_now.posteriors, terminal).goodput - d_now.price * cost;
+                outcome_of(sinrs_of(d_now.posteriors, terminal), terminal).goodput -
+                d_now.price * cost;
             best = std::max(best, { at_ap - at_cpu, terminal });
         });
         return best.second;
@@ -452,16 +472,70 @@ private:
     {
         terminal_state& own = d_terminals[terminal];
         site& at = d_now.sites[own.best_ap];
-        own.highest = std::min(own.at_ap.option + 1, own.options.size() - 1);
-        const double bits = own.options[own.highest].word_bits + bits_of_a_name;
-        if (bits + most_grant_bits(1) + 8 >= std::min(room(), link_room(own.best_ap))) {
+        // One option more than the best leaves the outer loop some room.
+        const double most =
+            std::min(room(), link_room(own.best_ap)) - most_grant_bits(1) - 8 - bits_of_a_name;
+        int& highest = d_now.highest[terminal] =
+            int(std::min(own.at_ap.option + 1, own.options.size() - 1));
+        while (highest >= 0 && own.options[highest].word_bits >= most) {
+            --highest;
+        }
+        if (highest < 0) {
             return;
         }
+        const double bits = own.options[highest].word_bits + bits_of_a_name;
+        own.at_ap = outcome_of(own.sinrs, terminal, highest + 1);
         at.packet_bits += bits;
         at.orders.own |= only(terminal);
         d_now.at_aps |= only(terminal);
         for (posterior& each : d_now.posteriors) {
             each.fix(terminal);
+        }
+    }
+
+    /// Where the limit cannot even carry what the access points could decode, lower rates for all
+    /// may beat any plan with beams.
+    void prefer_packets_alone(drop_plan& plan)
+    {
+        drop_plan alone;
+        std::vector<std::size_t> aps;
+        std::vector<double> links = d_outlook.link_bits;
+        double total = d_outlook.total_bits;
+        for (std::size_t ap = 0; ap < links.size(); ++ap) {
+            total -= upkeep(ap, false, false);
+            links[ap] -= upkeep(ap, false, false);
+        }
+        for (const terminal_state& own : d_terminals) {
+            alone.forecasts.push_back(summarise({ &own.sinrs, 1 }, d_outlook.timing.blocks(d_net)));
+            links[aps.emplace_back(own.best_ap)] -= bits_of_a_name + most_grant_bits(1) + 8;
+            total -= bits_of_a_name + most_grant_bits(1) + 8;
+        }
+        if (!fit_rates(d_net, alone.forecasts, aps, total, links)) {
+            return;
+        }
+        std::vector<beam_orders> orders(links.size());
+        double gain = 0;
+        for (int terminal = 0; terminal < d_net.terminals(); ++terminal) {
+            const std::size_t ap = aps[terminal];
+            int& most = alone.forecasts[terminal].most_mcs;
+            most = most == mcs_count - 1 ? int(d_terminals[terminal].at_ap.option) : most;
+            const double bits = d_terminals[terminal].options[most].word_bits;
+            if (bits <= std::min(total, links[ap])) {
+                total -= bits;
+                links[ap] -= bits;
+                orders[ap].bits += bits + bits_of_a_name;
+                orders[ap].own |= only(terminal);
+                gain += expected_bits(d_net, alone.forecasts[terminal]);
+            }
+            gain -= expected_bits(d_net, plan.forecasts[terminal]);
+        }
+        for (const beam_orders& each : orders) {
+            alone.orders.push_back(each.write(d_net));
+            alone.listens_to.push_back(each.own);
+        }
+        if (gain > 0) {
+            plan = std::move(alone);
+            d_rescues = false;
         }
     }
 
@@ -501,8 +575,7 @@ private:
                 own.spread_db[i] *= float(d_rescues ? d_tuning.spread_left : 1);
             }
             own.doubt_db = doubt_db;
-            own.most_mcs =
-                has(d_now.at_aps, terminal) ? int(d_terminals[terminal].highest) : own.most_mcs;
+            own.most_mcs = has(d_now.at_aps, terminal) ? d_now.highest[terminal] : own.most_mcs;
         }
         return plan;
     }

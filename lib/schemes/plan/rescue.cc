@@ -7,8 +7,6 @@
 namespace gr::pnc {
 namespace {
 
-// About what a request and its reply take beyond their contents.
-constexpr double bits_of_an_exchange = 320;
 // With more blocks, a request has one variance for all.
 constexpr std::size_t most_blocks_told = 16;
 // A beam that gives less than this in its block is not ordered.

@@ -30,7 +30,7 @@ void bind_network(py::module_& m)
              [](const network& net) {
                  std::vector<std::size_t> sizes(net.terminals());
                  for (int terminal = 0; terminal < net.terminals(); ++terminal) {
-                     sizes[terminal] = net.packet_bytes(terminal);
+                     sizes[terminal] = net.packet_bytes_of(terminal);
                  }
                  return sizes;
              })
@@ -48,12 +48,11 @@ void bind_network(py::module_& m)
                  return std::vector<int>(net.mcs().begin(), net.mcs().begin() + net.terminals());
              })
         .def_property_readonly("_has_one_rate", &network::has_one_rate)
-        .def_property_readonly("_word_bytes", py::overload_cast<>(&network::word_bytes, py::const_))
+        .def_property_readonly("_word_bytes", &network::word_bytes)
         .def_property_readonly("bits_per_symbol", &network::bits_per_symbol)
         .def_property_readonly("layers", &network::layers)
         .def_property_readonly("symbols", &network::symbols, "Channel uses in a frame.")
-        .def_property_readonly("packet_bytes",
-                               py::overload_cast<>(&network::packet_bytes, py::const_),
+        .def_property_readonly("packet_bytes", &network::packet_bytes,
                                "What one terminal carries in a frame.")
         .def_property_readonly("user_bits", &network::user_bits,
                                "The bits of all layers in a frame.");

@@ -183,7 +183,8 @@ array<float> llrs(const network& net,
             }
             known.word_of(own[i], word);
             const int terminal = own[i] == 0 ? 0 : qam.terminal_of(std::countr_zero(own[i]));
-            codes.of(net, terminal).encode(std::span(word).first(net.word_bytes(terminal)), coded);
+            codes.of(net, terminal)
+                .encode(std::span(word).first(net.word_bytes_of(terminal)), coded);
             for (size_t t = 0; t < net.symbols(); ++t) {
                 next[i * net.symbols() + t] =
                     ((coded[t / 8] >> (t % 8)) & 1U) != 0 ? -max_llr : max_llr;
@@ -201,7 +202,7 @@ py::tuple decode(const network& net,
                  const bits& rows,
                  int terminal)
 {
-    const size_t word_bytes = net.word_bytes(terminal);
+    const size_t word_bytes = net.word_bytes_of(terminal);
     const auto receiver = settings_from<receiver_settings>(values);
     const auto code = make_code(net, receiver.iterations, terminal);
     const size_t count = frames.size();

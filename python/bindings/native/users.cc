@@ -229,6 +229,7 @@ std::shared_ptr<scheme_recipe> rule_recipe(std::string name, std::string source,
                          .source = std::move(source),
                          .scales = false,
                          .chooses_rows = true,
+                         .least_rounds = 1,
                          .reports = report_kind::channels },
                        [](const scheme& settings, int, llr_tap tap) {
                            return make_row_decoder(settings, std::move(tap), interference::exact);

@@ -141,7 +141,7 @@ class Ofdm(Waveform):
     def _with(self, **impairments: Any) -> "Ofdm":
         return Ofdm(self.impairments._with(**impairments), self.perfect)
 
-    def _check(self, scheme: Scheme) -> None:
+    def _check(self, scheme: Scheme, channel: Channel | None = None) -> None:
         if not scheme.network._has_one_rate:
             lack = "all terminals need one fixed MCS, such as --mcs 12"
         elif scheme._traits()["plans"]:

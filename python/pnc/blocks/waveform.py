@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What lies between the terminals' symbols and the access points' frames."""
 
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,8 @@ from ..phy.channel import Channel
 from ..phy.scheme import Scheme
 from ..settings.network import Network
 from .core import fading_channel
+
+_SHORT_DROP = 5
 
 
 class Waveform:
@@ -23,8 +26,20 @@ class Waveform:
             raise ValueError(f"{next(iter(impairments))} needs the waveform ofdm")
         return self
 
-    def _check(self, scheme: Scheme) -> None:
-        """Refuses a scheme that it cannot carry."""
+    def _check(self, scheme: Scheme, channel: Channel | None = None) -> None:
+        """Refuses a scheme that it cannot carry, and warns of one that short drops would spoil."""
+        if not channel or channel.drop_frames >= _SHORT_DROP:
+            return
+        if scheme.network.mcs == "auto":
+            cause = "adapted rates learn within a drop"
+        elif scheme._traits()["plans"] and (scheme.total_limit or scheme.link_limit):
+            cause = "a plan and its slow facts cross the backhaul anew for each drop"
+        else:
+            return
+        warnings.warn(
+            f"{cause}, so they do poorly with --drop-frames {channel.drop_frames}; try 40",
+            stacklevel=1,  # so that it is said once
+        )
 
     def _air(self, network: Network, channel: Channel, snr_db: float, seed: int) -> _native.Air:
         """For sweeps. One object serves one thread."""

@@ -16,7 +16,7 @@ from ..files.positions import read_positions
 from ..phy.channel import Channel
 from ..phy.custom.code import as_design
 from ..phy.scheme import SCHEMES, Scheme, resolve_table
-from ..settings.declared import BY_NAME, Owner, Setting, settings_of
+from ..settings.declared import BY_NAME, SET_BY_MCS, Owner, Setting, settings_of
 from ..settings.names import value_text
 from ..settings.network import Network
 from ..study.grid import MAX_VALUES
@@ -107,8 +107,14 @@ def one_or_many(option: str, parse: Callable[[str], Any], text: str) -> Any:
         raise argparse.ArgumentTypeError(str(error).removeprefix(f"{option} ")) from None
 
 
+def _or_none(parse: Callable[[str], Any], text: str) -> Any:
+    return "none" if text.strip().lower() == "none" else parse(text)
+
+
 def add_setting(group: Any, setting: Setting, sweeps: bool = False) -> None:
     option, parse = f"--{setting.key}", _PARSERS.get(setting.kind, str)
+    if setting.is_off_by_default and setting.kind in ("count", "number"):
+        parse = partial(_or_none, parse)
     default = (
         ""
         if setting.is_off_by_default
@@ -130,7 +136,15 @@ def add_settings(group: Any, owner: Owner, sweeps: bool = False) -> None:
 
 def given(args: argparse.Namespace, *owners: Owner) -> dict[str, Any]:
     values = {setting.name: getattr(args, setting.name, None) for setting in settings_of(*owners)}
-    return {name: value for name, value in values.items() if value is not None}
+    typed = {name: value for name, value in values.items() if value is not None}
+    # Network itself cannot tell a value that was typed from its default.
+    clashing = [name for name in SET_BY_MCS if name in typed]
+    if clashing and "none" not in str(typed.get("mcs", "none")).lower():
+        raise ValueError(
+            "an MCS sets the modulation, the code, its rate and the layer bits, so give none of "
+            f"those with it, as {option_of(clashing[0])} does"
+        )
+    return typed
 
 
 def option_of(name: str) -> str:

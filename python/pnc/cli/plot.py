@@ -8,7 +8,8 @@ from ..study.curves import Curves
 from . import output
 
 _MEASURES = (
-    *("outage", "packet-loss", "goodput", "goodput-p5", "latency-mean"),
+    *("outage", "packet-loss", "goodput", "goodput-p5", "goodput-median"),
+    *("latency-mean", "latency-p99"),
     *("backhaul-total", "backhaul-payload", "backhaul-per-symbol"),
 )
 

@@ -37,7 +37,7 @@ _DEPENDENTS = {
 }
 # Keys that mean something else to a command, which so takes them from its own section only.
 _NOT_SHARED = {"efficiency": ("scheme", "out")}
-_OFF = {"fading": "none", "waveform": "ideal", "mcs": "none"}  # the rest are off if zero or empty
+_OFF = {"waveform": "ideal", "code": ""}  # the rest are off if zero, empty or none
 _OF_PATHS = re.compile(r"FILE.*|DIR|PLACE")
 
 
@@ -99,7 +99,7 @@ def _displaced_by(key: str, value: Any, action: argparse.Action) -> set[str]:
     except (ValueError, argparse.ArgumentTypeError):
         return set()  # the parser will refuse it
     is_zero = not any(parsed if isinstance(parsed, list) else [parsed]) and key != "mcs"
-    if is_zero or str(parsed).lower() == _OFF.get(key):
+    if is_zero or str(parsed).lower() == _OFF.get(key, "none"):
         return _with_dependents(key)
     return set(_REPLACES.get(key, ())).union(*map(_with_dependents, rivals))
 

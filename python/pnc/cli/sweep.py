@@ -18,7 +18,7 @@ from ..files.results.results_file import row_of
 from ..phy.channel import Channel
 from ..phy.custom.code import UserCode, as_design
 from ..settings.declared import SETTINGS
-from ..settings.names import describe
+from ..settings.names import describe, limits_text
 from ..settings.network import Network
 from ..study.sweep import DEFAULT_ERRORS, DEFAULT_MOST_FRAMES, sweep
 from . import options, output
@@ -144,5 +144,7 @@ def run(args: argparse.Namespace) -> int:
             }
         )
     else:
-        print(describe(network, varying(list(curves))), *table_lines(curves), sep="\n")
+        swept = varying(list(curves))
+        heading = describe(network, swept) + limits_text(curves[0].settings, swept)
+        print(heading, *table_lines(curves), sep="\n")
     return 0

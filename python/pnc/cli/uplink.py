@@ -17,6 +17,7 @@ from ..runtime.replay import Replay
 from ..runtime.uplink import Uplink
 from ..settings.checks import MAX_FRAMES, whole_number
 from ..settings.declared import settings_of
+from ..settings.names import limits_text
 from . import options, output
 from .replay_options import add_recordings, replay_from
 from .waveform_options import add_waveform, waveform_from
@@ -139,7 +140,8 @@ def _show(args: argparse.Namespace, scheme: Scheme, result: dict[str, Any]) -> N
     conditions = "replayed" if args.replay else output.describe_snr(network, args.snr)
     waveform = "OFDM, " if args.waveform == "ofdm" else ""
     print(
-        f"{scheme.name}: {output.describe(network)}, {waveform}{conditions}, "
+        f"{scheme.name}: {output.describe(network)}{limits_text(scheme._receiver)}, "
+        f"{waveform}{conditions}, "
         f"{_native.vector_targets()[0]} kernels"
     )
     known = {key: value for key, value in result.items() if value is not None}
@@ -188,8 +190,8 @@ def run(args: argparse.Namespace) -> int:
         scheme, graph = _replay(args) if args.replay else _simulation(args)
         with graph.exit_on_error_if_stuck(), output.progress() as watch:
             result = graph.complete(watch)
-    is_ofdm = args.waveform == "ofdm"
-    uses = channel_uses(scheme.network, args.pilots or 0, is_ofdm, args.coherence or 0)
+    is_ofdm, model = args.waveform == "ofdm", options.channel_from(args)
+    uses = channel_uses(scheme.network, model.pilots, is_ofdm, model.coherence)
     result |= packet_rates(result, uses)
     if args.json:
         output.print_json(_echo(args, scheme) | result)

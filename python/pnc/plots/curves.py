@@ -6,7 +6,7 @@ from typing import Any
 
 from ..files.disk import StrPath
 from ..files.results.crossing import crossing
-from ..files.results.grouping import Curve, split, varying
+from ..files.results.grouping import Curve, order_of, split, varying
 from ..files.results.measures import ebn0_db
 from ..files.results.point import Point
 from ..settings.checks import brief
@@ -44,6 +44,9 @@ def plot_curves(
             values = [point.settings[against] for curve in panel for point in curve]
             # Where a setting is off, or is a word, there is no place for it among numbers.
             words = any(value_text(against, v) == "none" or isinstance(v, str) for v in values)
+            if words:
+                ordered = sorted(set(values), key=lambda value: order_of(against, value))
+                axes.xaxis.update_units([value_text(against, value) for value in ordered])
             lines = [_draw(axes, measure, against, words, curve, style) for curve, style in looks]
             measure.frame(axes, [point for curve in panel for point in curve])
             axes.set(title=title_of(panel, against), xlabel=_AXES[against])

@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 from numpy.typing import NDArray
 
 from ..files.disk import StrPath
-from ..settings.names import describe
+from ..settings.names import describe, limits_text
 from .page import literal, page
 
 _BLUE, _ORANGE, _GREEN, _RED = "#0072B2", "#E69F00", "#009E73", "#D7191C"
@@ -26,7 +26,8 @@ def plot_frame_map(frame: Any, path: StrPath | None, title: str | None, ax: Any)
             axes.set(xlim=(0, frame.area), ylim=(0, frame.area))
         axes.set(aspect="equal", xlabel="Metres", ylabel="Metres")
         axes.set_title(
-            f"{literal(frame.scheme.name)}: {describe(network)}\n"
+            f"{literal(frame.scheme.name)}: {describe(network)}"
+            f"{limits_text(frame.scheme._receiver)}\n"
             f"frame {frame.frame} at {frame.snr_db:g} dB: {len(frame.lost)} lost; backhaul "
             f"{frame.backhaul_payload:.2f}× as payload, {frame.backhaul_total:.2f}× in total",
             fontsize=9,

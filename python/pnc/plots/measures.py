@@ -52,6 +52,8 @@ MEASURES = {
         Measure("backhaul_total", "Total backhaul over user bits", None),
         Measure("backhaul_per_symbol", "Total backhaul (bits a symbol)", None),
         Measure("goodput_p5", "Goodput of the weakest twentieth (bits a symbol)", None),
+        Measure("goodput_median", "A terminal's median goodput (bits a symbol)", None),
+        Measure("latency_p99", "Latency of 99% of the packets (round trips)", None),
         Measure("latency_mean", "Mean latency (round trips)", None),
         Measure("backhaul_payload", "Backhaul payload over user bits", None),
     )
@@ -65,6 +67,8 @@ def measured(name: str, points: list[Point]) -> tuple[Measure, list[Point]]:
     kept = [point for point in points if not math.isnan(getattr(point, key))]
     if not kept:
         lacking = f": they have no {key}, which needs a sweep to be run again" if points else ""
+        if points and all(point.packet_loss == 1 for point in points):
+            lacking = ": they delivered no packet"
         raise ValueError(f"there are no results to draw{lacking}")
     return MEASURES[key], kept
 

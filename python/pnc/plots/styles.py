@@ -8,7 +8,7 @@ from typing import Any
 from .. import _native
 from ..files.results.grouping import Curve, varying
 from ..settings.declared import BY_NAME, FOLLOW_MCS
-from ..settings.names import describe, setting_text
+from ..settings.names import describe, limits_text, setting_text
 from .page import literal
 
 # Okabe and Ito's colours, with a marker each for print in grey.
@@ -60,7 +60,9 @@ def title_of(panel: list[Curve], against: str) -> str:
     network = panel[0][0].network
     differing = {against, *varying([curve[0] for curve in panel])}
     usual = network.mcs is not None or network.layer_bits == 256 or "layer_bits" in differing
-    return describe(network, differing) + ("" if usual else f", {network.layer_bits}-bit layers")
+    layers = "" if usual else f", {network.layer_bits}-bit layers"
+    limits = limits_text(panel[0][0].settings, differing)
+    return describe(network, differing) + layers + limits.replace(", ", "\n", 1)
 
 
 def labels(panel: list[Curve], against: str) -> list[str]:
@@ -125,4 +127,5 @@ def styles_of(schemes: Iterable[str]) -> list[dict[str, Any]]:
 
 def has_unlimited_backhaul(curve: Curve) -> bool:
     """The ideal baselines stand for no quantiser at all, though they send 32-bit floats."""
-    return bool(_traits(curve[0].scheme).get("sample_bits") == 32)
+    is_limited = any(point.total_limit or point.link_limit for point in curve)
+    return bool(_traits(curve[0].scheme).get("sample_bits") == 32) and not is_limited

@@ -128,7 +128,7 @@ class Uplink(_Reception):
     ) -> None:
         network = scheme.network
         waveform = waveform or Waveform()
-        waveform._check(scheme)
+        waveform._check(scheme, channel or Channel())
         stems = [] if record is None else [Path(record, f"ap{ap}") for ap in range(network.aps)]
         if stems and not isinstance(waveform, Ofdm):
             raise ValueError("only the waveform ofdm can be recorded")

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How settings are written for people."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -24,6 +24,13 @@ def value_text(name: str, value: Any) -> str:
 
 def setting_text(name: str, value: Any) -> str:
     return f"{'MCS' if name == 'mcs' else name.replace('_', ' ')} {value_text(name, value)}"
+
+
+def limits_text(settings: Mapping[str, Any], without: Collection[str] = ()) -> str:
+    """Those that are set, each after a comma."""
+    names = [name for name in (*LIMITS, "max_rounds") if name not in without]
+    given = [name for name in names if value_text(name, settings[name]) != "none"]
+    return "".join(f", {setting_text(name, settings[name])}" for name in given)
 
 
 def describe(network: Network, without: Collection[str] = ()) -> str:

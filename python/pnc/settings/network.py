@@ -5,8 +5,8 @@ import inspect
 from typing import TYPE_CHECKING, Any
 
 from .. import _native
-from .declared import SET_BY_MCS
-from .values import bound, changed, help_of, signature_of
+from .declared import BY_NAME, FOLLOW_MCS, SET_BY_MCS
+from .values import bound, changed, checked, help_of, signature_of
 
 SIZES = ("terminals", "aps", "qam", "layer_bits")
 
@@ -75,9 +75,11 @@ class Network(_native.Network):
 
     def _with(self, **changes: Any) -> "Network":
         """An MCS takes the place of the four settings that it replaces, and they of it."""
-        replaced: tuple[str, ...] = (
-            ("mcs", "symbols") if changes.keys() & {"mcs", *SET_BY_MCS} else ()
-        )
+        if "mcs" in changes:
+            changes["mcs"] = checked(BY_NAME["mcs"], changes["mcs"])
+        replaced: tuple[str, ...] = ()
         if changes.get("mcs") is not None:
             replaced = SET_BY_MCS
+        elif self.mcs is not None and changes.keys() & {"mcs", *SET_BY_MCS}:
+            replaced = ("mcs", *FOLLOW_MCS)
         return Network(**{n: v for n, v in vars(self).items() if n not in replaced} | changes)

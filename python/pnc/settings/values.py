@@ -31,7 +31,8 @@ def checked(setting: Setting, value: Any) -> Any:
     """The value in its setting's own type. Gains and files are checked where they are used."""
     if not setting.is_scalar:
         return value
-    if value is None and setting.is_off_by_default:
+    is_none = value is None or (isinstance(value, str) and value.lower() == "none")
+    if is_none and setting.is_off_by_default:
         return setting.default
     name, (least, most) = setting.spoken, setting.limits
     if setting.kind == "rates":

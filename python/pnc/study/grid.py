@@ -16,9 +16,9 @@ from ..phy.channel import as_channel
 from ..phy.custom.code import UserCode, as_design
 from ..phy.scheme import Scheme, resolve_table
 from ..settings.checks import brief, check_seed, instance
-from ..settings.declared import BY_NAME, Owner
+from ..settings.declared import BY_NAME, SET_BY_MCS, Owner
 from ..settings.network import Network
-from ..settings.values import nearest
+from ..settings.values import checked, nearest
 from .job import Job
 
 MAX_VALUES = 1000
@@ -84,7 +84,7 @@ def jobs_of(
     jobs = []
     for base, values in itertools.product(bases, itertools.product(*axes.values())):
         chosen = dict(zip(axes, values, strict=True))
-        network = base._with(**_of("network", chosen))
+        network = base._with(**_of_network(chosen, axes))
         of_channel = _of("channel", chosen)
         files = {name: v for name, v in of_channel.items() if not BY_NAME[name].is_scalar}
         if network not in loaded:
@@ -140,6 +140,16 @@ def named_as_stored(work: list[tuple[Job, Point]], stored: list[Point]) -> list[
 
     jobs = {job: renamed(job) for job in dict(work)}
     return [(jobs[job], replace(point, scheme=jobs[job].scheme.name)) for job, point in work]
+
+
+def _of_network(chosen: Mapping[str, Any], axes: Mapping[str, list[Any]]) -> dict[str, Any]:
+    """Where an MCS is compared with none, each takes only the settings that go with it."""
+    values = _of("network", chosen)
+    kinds = {checked(BY_NAME["mcs"], mcs) is None for mcs in axes.get("mcs", ())}
+    if len(kinds) < 2:
+        return values
+    others = ("symbols",) if checked(BY_NAME["mcs"], values["mcs"]) is None else SET_BY_MCS
+    return {name: value for name, value in values.items() if name not in others}
 
 
 def _of(owner: Owner, chosen: Mapping[str, Any]) -> dict[str, Any]:

@@ -124,7 +124,7 @@ def _points_of(jobs: list[Job], snrs: list[float]) -> list[tuple[Job, Point]]:
     sources: dict[str, str] = {}
     airs = {(job.scheme.network, job.channel, job.waveform): job for job in jobs}.values()
     for job in jobs:
-        job.waveform._check(job.scheme)
+        job.waveform._check(job.scheme, job.channel)
     for job in airs:
         job.air(snrs[0])
     hints = (gain_hint(job.channel._given_amplitudes(job.scheme.network), snrs) for job in airs)

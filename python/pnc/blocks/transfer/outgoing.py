@@ -91,7 +91,8 @@ class OutgoingFile:
         if self._tries >= _TRIAL:
             if self._successes < _LEAST_SHARE * self._tries:
                 self.failure = (
-                    f"the channel is too poor: {self._successes} of the last "
+                    f"the channel is too poor, or the backhaul's limit too low: {self._successes} "
+                    "of the last "
                     f"{self._tries} packets arrived"
                 )
             self._tries = self._successes = 0

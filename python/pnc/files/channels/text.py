@@ -42,7 +42,8 @@ class Sheet(NamedTuple):
     comments: list[tuple[int, str]]  # every line that is one, with its number
 
 
-def split_sheet(data: bytes) -> Sheet:
+def split_sheet(data: bytes, heading: str = "") -> Sheet:
+    """`heading` is a column's name. The line that has it tells the delimiter."""
     text = _decode(data)
     if re.search(r"^# name: .*\n# type: ", text[:1024], re.M):
         raise ValueError("is in Octave's text format; save it again with save -v7 channel.mat H")
@@ -70,6 +71,10 @@ def split_sheet(data: bytes) -> Sheet:
                 comment = number, line.lstrip("#%/ \t")
     if not lines:
         return Sheet([], delimiter, None, comments)
+    if heading and not delimiter:
+        beside = re.compile(rf'{heading}"? *([,;\t|])|([,;\t|]) *"?{heading}', re.I)
+        found = next(filter(None, (beside.search(line[1]) for line in lines)), None)
+        delimiter = (found[1] or found[2]) if found else ""
     # Titles come first, so the last line is the one sure to be data.
     delimiter = delimiter or _find_delimiter(lines[-1][1])
     # Refuses the hopeless before splitting it. Pairs and labels take up to four cells a value.
@@ -79,8 +84,8 @@ def split_sheet(data: bytes) -> Sheet:
         rows.append(Row(number, split_line(number, line, delimiter), gap, commented))
         cells += len(rows[-1].cells)
         check_text_count(cells // 4)
-    heading = comment and Row(comment[0], re.split(r"[,;\s]+", comment[1].strip()), False)
-    return Sheet([row for row in rows if row.cells], delimiter, heading, comments)
+    above = comment and Row(comment[0], re.split(r"[,;\s]+", comment[1].strip()), False)
+    return Sheet([row for row in rows if row.cells], delimiter, above, comments)
 
 
 def _without_comment(line: str) -> str:

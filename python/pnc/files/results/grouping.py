@@ -23,17 +23,16 @@ def varying(points: Sequence[Point], *without: str) -> list[str]:
     return [name for name in first if name not in without and differs(name)]
 
 
+def order_of(name: str, value: Any) -> tuple[int, Any]:
+    """Of a setting's values, numbers go first, then words, and then off."""
+    is_off = value is None or (name in LIMITS and not value)
+    return (2, 0) if is_off else (isinstance(value, str), value)
+
+
 def split(points: Iterable[Point], against: str) -> list[Curve]:
     """Points that differ only in one setting, by its rising value. Of two alike, the longer run."""
     # A table follows the modulation, and is not needed by one terminal.
-    follows: tuple[str, ...] = ("table",) if against in ("qam", "terminals") else ()
-    follows = (*FOLLOW_MCS, "table") if against == "mcs" else follows
-
-    def place_of(item: tuple[Any, Point]) -> tuple[int, Any]:
-        """Numbers go first, then words, and then a setting that is off."""
-        value = item[0]
-        is_off = value is None or (against in LIMITS and not value)
-        return (2, 0) if is_off else (isinstance(value, str), value)
+    follows = ("table",) if against in ("qam", "terminals") else ()
 
     curves: dict[object, dict[Any, Point]] = {}
     for p in points:
@@ -50,6 +49,6 @@ def split(points: Iterable[Point], against: str) -> list[Curve]:
             )
         curve[place] = max(curve.get(place, p), p, key=lambda point: point.frames)
     kept = (
-        [p for _, p in sorted(curve.items(), key=place_of) if p.frames] for curve in curves.values()
+        [p for _, p in sorted(curve.items(), key=lambda item: order_of(against, item[0])) if p.frames] for curve in curves.values()
     )
     return [curve for curve in kept if curve]

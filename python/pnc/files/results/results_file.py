@@ -46,6 +46,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 def row_of(point: Point) -> dict[str, Any]:
     """By column, with None for what was not measured."""
     row = {name: VERSION if name == "version" else getattr(point, name) for name in COLUMNS}
+    row["symbols"] = point.network.symbols
     if not point.packet_frames:
         row |= dict.fromkeys(("terminal_losses", *_PACKET_COUNTS[1:]))
     # With colons, a spreadsheet would see a time of day.
@@ -83,7 +84,7 @@ def read_points(path: StrPath) -> tuple[list[Point], list[str]]:
     """The rows, and the columns that the file has. Rates are worked out again from counts."""
     data = read_bytes(path, "results file", _MAX_BYTES)
     try:
-        rows = split_sheet(data).rows
+        rows = split_sheet(data, heading="snr_db").rows
     except ValueError as error:
         raise ValueError(f"{path} {str(error).partition(';')[0]}") from error
     headings = [[cell.lower().replace(" ", "_") for cell in row.cells] for row in rows]
@@ -171,6 +172,7 @@ def _is_complete(cells: dict[str, str]) -> bool:
 def _settings(cells: dict[str, str], owner: Owner) -> dict[str, Any]:
     """Those that have a column, and a value in it."""
     values = {}
+    cells = cells if cells.get("mcs") else cells | {"symbols": ""}  # they follow from the code
     for setting in settings_of(owner):
         is_required = setting.name in _REQUIRED and not (setting.name == "qam" and cells.get("mcs"))
         if setting.is_scalar and (cells.get(setting.name) or is_required):
