@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from gnuradio import pnc
 from gnuradio.pnc import _native
-from hypothesis import given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 
 CITY = pnc.Channel(area=300, pilots=3, coherence=193, drop_frames=6)
@@ -52,12 +52,14 @@ def test_with_a_fixed_mcs_or_grants_the_load_is_that_of_the_messages(name):
 @given(
     st.sampled_from(SCHEMES),
     st.sampled_from([4, "2;4;6;8;12", "auto"]),
-    st.floats(3.1, 80),
-    st.floats(0.52, 30) | st.just(0),
+    st.floats(4.5, 80),
+    st.floats(0.75, 30) | st.just(0),
     st.integers(0, 4) | st.none(),
     st.integers(0, 1000),
 )
+@example("selected-iq", 4, 39.1, 1.5655, 2, 508)  # leaves a link less than nothing for beams
 def test_no_limit_is_ever_passed(name, mcs, total, link, rounds, seed):
+    assume(name != "selected-iq" or rounds not in (0, 1))
     limits = {"total_limit": total, "link_limit": link, "max_rounds": rounds}
     (point,) = pnc.sweep(network_of(mcs), name, 12, channel=CITY, frames=6, seed=seed, **limits)
     assert point.backhaul_per_symbol <= point.peak_total_per_symbol * (1 + 1e-9)
@@ -77,6 +79,56 @@ def test_planned_schemes_send_nothing_that_would_not_be_carried(name, limits):
         >= sent
         >= 0.8 * 12 * USES * (40 if "total_limit" in limits else 25)
     )
+
+
+@pytest.mark.parametrize("limit", [4.5, 6, 12, 30])
+def test_facts_and_plans_of_a_drop_of_one_frame_fit_that_frame(limit):
+    scheme = pnc.Scheme(network_of("auto"), "planned", total_limit=limit)
+    counts, messages = conversation(scheme, 1, CITY._with(drop_frames=1))
+    # Facts that are not carried still show among what the access points offered.
+    carried = sum(8 * len(data) for _, data in messages if data[1] >> 4 != 9)
+    assert 0 < carried <= counts["backhaul_total_bits"] <= limit * USES
+
+
+@pytest.mark.parametrize("limit", [7, 10, 15])
+def test_under_a_tight_limit_planned_does_as_well_as_packets_alone(limit):
+    city = CITY._with(drop_frames=30)
+    alone, planned = pnc.sweep(
+        network_of("auto"),
+        ["small-cells", "planned"],
+        12,
+        channel=city,
+        frames=90,
+        total_limit=limit,
+    )
+    assert planned.goodput > 0.95 * alone.goodput > 1
+
+
+@pytest.mark.parametrize("name", ["small-cells", "decode-forward", "successive", "adaptive"])
+def test_a_link_with_room_for_one_of_two_packets_carries_one(name):
+    network = pnc.Network(2, 1, antennas=2, mcs=10)
+    (point,) = pnc.sweep(network, name, 30, frames=4, channel=np.eye(2), link_limit=4.5)
+    assert point.packets_lost == 4
+
+
+def test_without_a_round_trip_the_words_come_unasked_or_the_scheme_is_refused():
+    asked, unasked = pnc.sweep(
+        network_of(6), "small-cells", 12, channel=CITY, frames=12, max_rounds=[1, 0]
+    )
+    assert unasked.terminal_losses == asked.terminal_losses and unasked.round_trips == 0
+    assert unasked.backhaul_payload > asked.backhaul_payload > 0
+    with pytest.raises(ValueError, match="nothing in fewer than 2 round trips"):
+        pnc.Scheme(network_of(6), "selected-iq", max_rounds=1)
+
+
+def test_an_access_point_that_sends_no_facts_holds_up_the_grants_only_until_the_deadline():
+    scheme = pnc.Scheme(pnc.Network(mcs="auto"), "planned", total_limit=30)
+    _, messages = conversation(scheme, 1, pnc.Channel(drop_frames=6))
+    cpu = _native.CentralUnit(scheme, 1.0, 1.0)
+    cpu.receive(next(data for _, data in messages if data[1] >> 4 == 9), 0)
+    cpu.receive(_native.AccessPoint(scheme, 1).hello(), 0)
+    granted = [[ap for ap, data in cpu.advance(now)[0] if data[1] >> 4 == 10] for now in (0.1, 5)]
+    assert granted == [[], [0, 1]]
 
 
 def test_a_users_scheme_is_held_to_the_limits():

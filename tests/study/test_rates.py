@@ -2,6 +2,7 @@
 """Adapted rates and limits in sweeps, flowgraphs and stored files."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -95,3 +96,45 @@ def test_an_option_displaces_its_rival_in_a_scenario(tmp_path):
     by_mcs = pnc_json("uplink", "--config=qam.toml", "--mcs=0", cwd=tmp_path)
     assert (by_qam["mcs"], by_qam["qam"], by_mcs["mcs"], by_mcs["qam"]) == (None, 16, 0, None)
     assert "give none of those" in run_pnc("uplink", "--mcs=3", "--qam=16").stderr
+
+
+def test_results_that_end_in_an_mcs_for_each_terminal_open_again(tmp_path):
+    network = pnc.Network(3, 3, mcs="3;12;20")
+    (point,) = pnc.sweep(network, "mmse", frames=2, out=tmp_path / "a.csv")
+    assert pnc.Curves.load(tmp_path / "a.csv")[0].network == point.network == network
+
+
+def test_at_fixed_rates_a_run_without_losses_still_has_an_interval():
+    (point,) = pnc.sweep(pnc.Network(mcs="3;4"), "mmse", 30, frames=20, channel=np.eye(2))
+    assert point.packets_lost == 0
+    assert (
+        point.goodput_ci_low < 0.95 * point.goodput == pytest.approx(0.95 * point.goodput_ci_high)
+    )
+
+
+def test_a_plot_against_the_mcs_keeps_every_point_and_names_the_limit():
+    curves = pnc.sweep(pnc.Network(), "hybrid", frames=2, mcs=[2, 7, 15, 22], total_limit=40)
+    figure = curves.plot(measure="goodput", against="mcs")
+    assert max(len(line.get_xdata()) for line in figure.axes[0].lines) == 4
+    assert "40" in figure.get_suptitle() + figure.axes[0].get_title()
+
+
+def test_a_sweep_compares_an_mcs_with_none_and_a_limit_with_none():
+    options = ["--mcs=none,5", "--qam=16", "--total-limit=none,50", "--scheme=mmse-iq4"]
+    rows = pnc_json("sweep", *options, "--frames=2")["points"]
+    assert {(row["mcs"], row["qam"], row["total_limit"] or 0) for row in rows} == {
+        (*rate, limit) for rate in ((None, 16), (5, None)) for limit in (0, 50)
+    }
+
+
+@pytest.mark.parametrize(("mcs", "scheme"), [("auto", "mmse"), (4, "planned")])
+def test_short_drops_get_a_warning(mcs, scheme):
+    with pytest.warns(UserWarning, match="do poorly with --drop-frames 1"):
+        pnc.sweep(pnc.Network(mcs=mcs), scheme, frames=2, total_limit=90)
+
+
+def test_a_users_scheme_runs_with_adapted_rates():
+    scheme = f"{Path(__file__).parents[2]}/examples/decode_forward.py:DecodeForward"
+    network = pnc.Network(mcs="auto", symbols=570)
+    (point,) = pnc.sweep(network, scheme, 8, channel=np.eye(2), frames=30, drop_frames=30)
+    assert point.goodput > 2 * 1.4  # each link's capacity is 2.9

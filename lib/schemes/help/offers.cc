@@ -17,7 +17,8 @@ std::vector<unsigned> bits_of(std::span<const beam_offer> offers, unsigned allow
 bool help_budget::spend(const beam_offer& offer, unsigned from, unsigned to)
 {
     const double bits = cost(offer, from, to);
-    if (is_limited() && bits > std::min(total, links[offer.ap])) {
+    // What is left may be below zero, and must not refuse an offer that stays as it is.
+    if (is_limited() && bits > std::max(std::min(total, links[offer.ap]), 0.0)) {
         return false;
     }
     if (is_limited()) {

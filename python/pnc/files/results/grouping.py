@@ -49,6 +49,11 @@ def split(points: Iterable[Point], against: str) -> list[Curve]:
             )
         curve[place] = max(curve.get(place, p), p, key=lambda point: point.frames)
     kept = (
-        [p for _, p in sorted(curve.items(), key=lambda item: order_of(against, item[0])) if p.frames] for curve in curves.values()
+        [
+            p
+            for _, p in sorted(curve.items(), key=lambda item: order_of(against, item[0]))
+            if p.frames
+        ]
+        for curve in curves.values()
     )
     return [curve for curve in kept if curve]

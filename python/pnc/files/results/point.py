@@ -279,10 +279,13 @@ class Point:
             return self._goodput(self.loss_ci_high), self._goodput(self.loss_ci_low)
         drops, symbols = self.packet_frames / self.drop_frames, self.drop_frames * self._uses
         low, high = mean_interval(self.delivered_bits, self.drop_bit_squares, drops)
-        # Where losses are rare, few drops differ at all, and the losses' own interval says more.
-        sent = self.goodput / (1 - self.packet_loss) if self.packet_loss < 1 else self._goodput(0)
-        low = min(low / symbols, sent * (1 - self.loss_ci_high))
-        high = max(high / symbols, sent * (1 - self.loss_ci_low))
+        low, high = low / symbols, high / symbols
+        if self.network.mcs != "auto":
+            # At fixed rates with rare losses, few drops differ at all.
+            kept = 1 - self.packet_loss
+            sent = self.goodput / kept if kept else self._goodput(0)
+            low = min(low, sent * (1 - self.loss_ci_high))
+            high = max(high, sent * (1 - self.loss_ci_low))
         return max(low, 0), min(high, self._goodput(0))
 
     def _key(self, *without: str) -> tuple[Any, ...]:
