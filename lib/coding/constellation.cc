@@ -3,6 +3,7 @@
 #include "algebra/require.h"
 #include "coding/mcs.h"
 #include "kernels/signal.h"
+#include <cmath>
 #include <numeric>
 
 namespace gr::pnc {
@@ -17,7 +18,7 @@ constellation::constellation(const network& net)
         d_phases = net.has_mcs() ? std::lcm(d_phases, levels) : 1;
         for (int bit = 0; bit < bits; ++bit, ++d_terms) {
             const int level = bit / 2;
-            const float size = qam_unit(bits) * float(1 << (levels - 1 - level));
+            const float size = std::ldexp(qam_unit(bits), levels - 1 - level);
             const sample axis =
                 bits == 1 ? sample(1, 1) : (bit % 2 == 0 ? sample(1, 0) : sample(0, 1));
             d_amplitudes[d_terms] = axis * (level % 2 == 0 ? size : -size);

@@ -91,6 +91,7 @@ private:
     bool trim(channel_state& offered, double& bits) const
     {
         std::vector<std::pair<float, int>> heard;
+        heard.reserve(d_net.terminals());
         for (int terminal = 0; terminal < d_net.terminals(); ++terminal) {
             heard.emplace_back(offered.power(d_net, terminal), terminal);
         }

@@ -45,7 +45,8 @@ struct table {
         double energy = 0;
         for (int entry = 0; entry <= escape; ++entry) {
             const double chance = entry == escape ? 0 : chance_of(kind, deviation, entry - reach);
-            widths[entry] = std::max(1, int(chance * ((1 << precision_bits) - escape) + 0.5));
+            widths[entry] =
+                std::max(1, int(std::lround(chance * ((1 << precision_bits) - escape))));
             left -= widths[entry];
             energy += chance * (entry - reach) * (entry - reach);
             entropy -= chance * (std::log2(widths[entry]) - precision_bits);

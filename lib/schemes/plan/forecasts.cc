@@ -215,6 +215,7 @@ bool fit_rates(const network& net,
     const std::vector<int> unlimited = chosen;
     const bool is_total_short = total < 0;
     std::vector<bool> is_link_short;
+    is_link_short.reserve(links.size());
     for (const double left : links) {
         is_link_short.push_back(left < 0);
     }
