@@ -34,7 +34,7 @@ _CPP_TYPES = {"count": "int", "number": "double", "fraction": "double", "choice"
 _CPP_TYPES |= {"rates": "std::string"}
 _CPP_NONE = {"count": -1, "rates": ""}
 _GRC_TYPES = {"count": "int", "number": "real", "fraction": "real", "choice": "string"}
-_GRC_TYPES |= {"rates": "string", "gains": "raw", "file": "file_open"}
+_GRC_TYPES |= {"rates": "string", "gains": "raw", "file": "file_open", "function": "string"}
 _GRC_TABS = {"radios": "Impairments"}
 # GRC deletes the ports from `count - 1` on, with their wires. This number makes it delete none.
 _KEEP_PORTS = "type('AtLeast', (int,), {'__sub__': lambda *_: 2**31})(%d)"
@@ -43,6 +43,11 @@ _KEEP_PORTS = "type('AtLeast', (int,), {'__sub__': lambda *_: 2**31})(%d)"
 _RATES_CODE = (
     "({0}[1:-1] if {0}[:1] == {0}[-1:] in (chr(34), chr(39)) and {0}.count({0}[0]) == 2 and "
     "{0}[1:-1].lower().strip('0123456789.,;[]() ') not in ('', 'auto', 'none') else {0})"
+)
+# The same for a number or FILE.py:NAME.
+_FUNCTION_CODE = (
+    "({0}[1:-1] if {0}[:1] == {0}[-1:] in (chr(34), chr(39)) and {0}.count({0}[0]) == 2 and "
+    "'.py' not in {0} and {0}[1:-1].strip() else {0})"
 )
 _HEADER = """// SPDX-License-Identifier: GPL-3.0-or-later
 // Generated from python/pnc/settings/declared.py.
@@ -93,15 +98,28 @@ def _default_text(s: Any) -> str:
         return str(Fraction(s.default).limit_denominator(1024))
     if s.kind == "number":
         return f"{s.default:.12g}"
-    return "" if s.kind == "file" else str(s.default)
+    return "" if s.kind in ("file", "function") else str(s.default)
+
+
+def _is_number(s: Any) -> bool:
+    return bool(s.is_scalar and s.kind != "rates" and not s.arguments)
+
+
+def _code(s: Any) -> str:
+    """What gives a parameter's code in a template."""
+    if s.kind != "rates" and not s.arguments:
+        return str(s.name)
+    return (_FUNCTION_CODE if s.arguments else _RATES_CODE).format(f"str({s.name})")
 
 
 def _parameter(s: Any) -> str:
-    is_number = s.is_scalar and s.kind != "rates"
+    is_number = _is_number(s)
     dtype = "raw" if is_number and s.default is None else _GRC_TYPES[s.kind]
+    dtype = "string" if s.arguments else dtype
     entry = {"id": s.name, "label": s.label, "dtype": dtype}
     # On the canvas, a block shows the settings that have been changed.
-    is_plain = f"{s.name} == {s.default!r}" if is_number else f"str({s.name}) in ('', 'None')"
+    plain = ("", "None", _default_text(s))
+    is_plain = f"{s.name} == {s.default!r}" if is_number else f"str({s.name}) in {plain}"
     entry |= {"default": _default_text(s), "hide": f"${{ 'part' if {is_plain} else 'none' }}"}
     if s.choices:
         entry["options"] = [str(choice) for choice in s.choices]
@@ -122,8 +140,7 @@ def _keywords(settings: list[Any], first: str) -> str:
     for s in settings:
         text = _default_text(s)
         spellings = (text, repr(text), f"({text})", "None")
-        code = _RATES_CODE.format(f"str({s.name})") if s.kind == "rates" else s.name
-        triples.append(f"({s.name!r}, {code}, {spellings})")
+        triples.append(f"({s.name!r}, {_code(s)}, {spellings})")
     changed = f"for name_, code_, plain_ in [{', '.join(triples)}] if code_ not in plain_"
     return f"${{ ', '.join({first} + [name_ + '=' + code_ {changed}]) }}"
 
@@ -156,10 +173,10 @@ def _block(text: str, settings: list[Any], schemes: list[str]) -> str:
         missing = [s for s in own if not re.search(rf"\bid: {s.name}\b", text)]
         fillings = {
             "parameters": "\n".join(map(_parameter, missing)),
-            "asserts": "\n".join(_assertion(s) for s in own if s.is_scalar and s.kind != "rates"),
+            "asserts": "\n".join(_assertion(s) for s in own if _is_number(s)),
             "keywords": _keywords(own, "[]"),
             "more": _keywords(own, "['']"),
-            "entries": "{" + ", ".join(f"{s.name!r}: ${{{s.name}}}" for s in own) + "}",
+            "entries": "{" + ", ".join(f"{s.name!r}: ${{ {_code(s)} }}" for s in own) + "}",
             "help": "\n  ".join(f"{s.label}: {s.help}." for s in missing),
         }
         if not own or kind not in fillings:
@@ -179,7 +196,7 @@ def _write(path: Path, text: str) -> None:
 def main(source: Path, out: Path) -> None:
     settings = runpy.run_path(str(source / "python/pnc/settings/declared.py"))["SETTINGS"]
     structs = (
-        _struct(owner, [s for s in settings if s.owner == owner and s.is_scalar])
+        _struct(owner, [s for s in settings if s.owner == owner and s.is_native])
         for owner in _STRUCTS
     )
     _write(out / "include/gnuradio/pnc/settings.h", _HEADER % "".join(structs))

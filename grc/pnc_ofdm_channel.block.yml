@@ -1,5 +1,5 @@
 # OFDM has its own training and paths, so this block is
-# @without pilots coherence angular_spread power_control@.
+# @without pilots coherence angular_spread power_control pilot_rule@.
 id: pnc_ofdm_channel
 label: PNC OFDM Channel
 category: '[PNC]/Channel'

@@ -81,8 +81,11 @@ def test_an_odd_argument_is_taken_or_refused_in_one_line(call, tmp_path, monkeyp
 
 
 TABLE = pnc.build_table(4)
+SIGNAL = {"network": NETWORK, "samples": np.ones((1, NETWORK.symbols)), "h": [[1, 1]], "noise": 1}
 # With these, CALLS reaches every public parameter that is an int.
 MORE_CALLS = {
+    pnc.phy.Signal: SIGNAL | {"span": NETWORK.symbols},
+    pnc.phy.Signal.beams: {"self": pnc.phy.Signal(**SIGNAL), "count": 1},
     pnc.Table: {"qam": 4, "states": TABLE.states},
     pnc.Table.most_active: {"self": TABLE, "count": 2},
     pnc.terminals: {"network": NETWORK},

@@ -16,6 +16,12 @@ int checked(const network& net, int index)
     return index;
 }
 
+/// Every built-in scheme makes a forecast from them.
+bool needs_links(const scheme_recipe& recipe)
+{
+    return recipe.traits.source.empty() || recipe.traits.plans || recipe.choose_rates;
+}
+
 void move_to(std::vector<bytes>& messages, std::vector<bytes> more)
 {
     std::ranges::move(more, std::back_inserter(messages));
@@ -40,7 +46,8 @@ access_point::access_point(const scheme& settings, int index, std::shared_ptr<ap
       d_waits_for_grants(settings.waits_for_grants()),
       // A limit may come later, and counts the pilots among a frame's symbols.
       d_tells_timing(settings.sends_frames_apart()),
-      d_tells_links(d_waits_for_grants && settings.recipe().traits.source.empty())
+      d_tells_links(d_waits_for_grants && needs_links(settings.recipe())),
+      d_shows_facts(settings.recipe().traits.has_state)
 {
 }
 
@@ -80,6 +87,9 @@ void access_point::run_half(void (ap_half::*work)(std::span<const ap_task>))
 
 std::vector<bytes> access_point::announce(std::uint64_t frame, bytes facts)
 {
+    if (d_shows_facts && !facts.empty()) {
+        d_own_facts = facts;
+    }
     if (!d_tells_timing || (facts.empty() && !d_waits_for_grants)) {
         return {};
     }
@@ -109,12 +119,13 @@ std::vector<bytes> access_point::announce(std::uint64_t frame, bytes facts)
 std::vector<bytes> access_point::report(std::span<ap_frame> frames, std::uint64_t end)
 {
     require(frames.size() <= room(), "the access point has no room for ", frames.size(), " frames");
-    if (!d_tells_timing) {
-        return report_now(frames, end);
-    }
     std::vector<bytes> messages;
     for (ap_frame& frame : frames) {
         move_to(messages, announce(frame.number, std::move(frame.facts)));
+        frame.facts = d_own_facts;
+    }
+    if (!d_tells_timing) {
+        return report_now(frames, end);
     }
     if (!d_waits_for_grants || frames.empty()) {
         move_to(messages, d_waiting.empty() ? report_now(frames, end) : std::vector<bytes>());

@@ -79,7 +79,9 @@ private:
     bool d_waits_for_grants;
     bool d_tells_timing;
     bool d_tells_links;
-    bytes d_facts;
+    bool d_shows_facts; // to its half
+    bytes d_own_facts;
+    bytes d_facts; // as they are told
     std::uint64_t d_drop_end = 0;
     std::uint64_t d_drop_begin = 0;
     std::optional<std::uint64_t> d_planned_at; // the frame of the last plan

@@ -30,6 +30,7 @@ void trade(user_message& content, record& r)
     trade(static_cast<word_list&>(content), r);
     content.payload.swap(r.payload);
     content.signalling.swap(r.signalling);
+    content.numbers.swap(r.numbers);
 }
 
 void trade(decode_request& request, record& r)

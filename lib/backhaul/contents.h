@@ -54,6 +54,7 @@ bool learn_words(const network& net,
 struct user_message : word_list {
     bytes payload;
     bytes signalling;
+    std::vector<std::uint32_t> numbers; ///< only where a quantised signal goes along
 };
 
 // Reports

@@ -61,6 +61,7 @@ grantor::grantor(const scheme& settings)
     : d_net(settings.net()),
       d_wire(settings),
       d_waits_for_grants(settings.waits_for_grants()),
+      d_rate_rule(settings.recipe().choose_rates),
       d_links(d_net.aps())
 {
 }
@@ -182,6 +183,8 @@ void grantor::make_plan(std::uint64_t frame,
             { room.begin() + 2, room.end() }, {}
         };
         outlook.served = served_by(d_net, outlook.links);
+        outlook.first_frame = frame;
+        outlook.mcs = d_ruled = d_rate_rule ? std::optional(d_rate_rule(outlook)) : std::nullopt;
         d_plan = half.plan(outlook);
         d_plan.orders.resize(d_links.size());
         d_plan.listens_to.resize(d_links.size(), first_terminals(d_net.terminals()));
@@ -209,7 +212,7 @@ void grantor::choose_rates(std::vector<grant>& grants, frame_load& load)
 {
     rates chosen = d_net.mcs();
     for (int terminal = 0; terminal < d_net.terminals(); ++terminal) {
-        const auto mcs = std::uint8_t(d_loops[terminal].choose());
+        const auto mcs = d_ruled ? (*d_ruled)[terminal] : std::uint8_t(d_loops[terminal].choose());
         const auto is_told = [&](std::size_t ap) {
             return has(d_plan.listens_to[ap], terminal) && d_links[ap].told[terminal] != mcs;
         };

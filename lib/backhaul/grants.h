@@ -79,6 +79,8 @@ private:
     network d_net;
     protocol d_wire;
     bool d_waits_for_grants;
+    rate_rule d_rate_rule;
+    std::optional<rates> d_ruled;
     frame_timing d_timing;
     std::vector<link> d_links;
     double d_spread_bits = 0;

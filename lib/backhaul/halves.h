@@ -35,7 +35,8 @@ struct ap_frame {
     std::uint64_t number = 0;
     std::vector<antenna_signal> antennas;
     terminal_set silent = 0; ///< terminals that have nothing to send in this frame
-    bytes facts{};           ///< the access point's slow facts, where they have changed
+    /// The access point's slow facts, where they have changed. A half with state always has them.
+    bytes facts{};
     // The access point sets these two.
     const network* net = nullptr;  ///< with the frame's rates, as far as they were granted here
     const bytes* orders = nullptr; ///< this access point's part of the drop's plan
@@ -133,7 +134,19 @@ struct drop_outlook {
     std::vector<double> link_bits;
     /// By access point, the terminals that it passes grants on to.
     std::vector<terminal_set> served;
+    std::uint64_t first_frame = 0;
+    std::optional<rates> mcs{}; ///< where a user's function has chosen them for the drop
 };
+
+/// A user's own division of the limit, in bits for each of I and Q of each symbol on the air.
+struct given_bits {
+    std::vector<double> bits; ///< [access point][beam]
+    std::size_t beams = 0;    ///< or none, if each access point has one figure to divide itself
+};
+/// It gets what the signalling leaves of the total limit and of every link's, in bits a symbol,
+/// and keeps within both.
+using bit_rule = std::function<given_bits(const drop_outlook&, double total, double link)>;
+using rate_rule = std::function<rates(const drop_outlook&)>;
 
 /// Each part may be left empty.
 struct drop_plan {
@@ -184,6 +197,9 @@ struct scheme_recipe {
     std::function<std::unique_ptr<cpu_half>(const scheme&)> make_cpu;
     /// Set where a selector chooses the equations.
     std::function<std::unique_ptr<selector>(const scheme&)> make_selector{};
+    /// A user's functions, in place of the planner's search and of the outer loop.
+    bit_rule choose_bits{};
+    rate_rule choose_rates{};
 };
 
 } // namespace gr::pnc

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "algebra/require.h"
 #include "backhaul/facts.h"
+#include "blocks/messages.h"
 #include "blocks/tagged_run.h"
 #include "channel/flat_channel.h"
 #include <gnuradio/pnc/fading_channel.h>
@@ -74,7 +75,7 @@ public:
                      gr_vector_int& ninput_items,
                      gr_vector_const_void_star& inputs,
                      gr_vector_void_star& outputs) override
-    {
+    try {
         std::unique_lock lock(d_settings);
         const float noise = d_noise;
         const auto model = d_fading;
@@ -103,6 +104,14 @@ public:
         }
         d_inputs.end(*this);
         return state == terminal_inputs::state::ended && at == 0 ? WORK_DONE : int(at);
+    } catch (const std::exception& fault) {
+        // A user's function may throw. If this thread died of it, the other blocks would wait.
+        if (const std::lock_guard lock(d_settings);
+            !d_fading->rules().powers && !d_fading->rules().pilots) {
+            throw;
+        }
+        log_error(*d_logger, fault.what());
+        return WORK_DONE;
     }
 
 private:

@@ -71,8 +71,9 @@ drop::drop(std::shared_ptr<const fading> model,
     if (settings.power_control > 0) {
         control_power();
     }
+    follow_rules(frame - frame % d_model->frames_of_a_drop());
     silence(d_links.mean_gains);
-    if (settings.pilots > 0) {
+    if (settings.pilots > 0 && d_links.pilot_of.empty()) {
         d_links.pilot_of = assign_pilots(net, d_links.mean_gains, settings.pilots);
     }
     if (settings.angular_spread > 0 && net.antennas() > 1) {
@@ -85,10 +86,36 @@ drop::drop(std::shared_ptr<const fading> model,
 /// Equal for frames that have the same layout.
 std::uint64_t drop::identity(std::uint64_t frame) const
 {
-    if (d_model->has_given_drops()) {
-        return frame;
+    const drop_rules& rules = d_model->rules();
+    const bool varies =
+        d_model->has_given_drops() || d_model->settings().area > 0 || rules.powers || rules.pilots;
+    return varies ? frame / d_model->frames_of_a_drop() : 0;
+}
+
+void drop::follow_rules(std::uint64_t first_frame)
+{
+    const drop_rules& rules = d_model->rules();
+    if (!rules.powers && !rules.pilots) {
+        return;
     }
-    return d_model->settings().area > 0 ? frame / d_model->settings().drop_frames : 0;
+    std::vector<double> gains(d_links.mean_gains.size());
+    std::ranges::transform(d_links.mean_gains, gains.begin(),
+                           [this](double gain) { return gain / d_links.noise; });
+    const int terminals = d_net.terminals();
+    if (rules.powers) {
+        d_links.powers = rules.powers(first_frame, gains);
+        require(int(d_links.powers.size()) == terminals &&
+                    std::ranges::all_of(d_links.powers, [](double p) { return p >= 0 && p <= 1; }),
+                "each terminal needs a share of full power, from 0 to 1");
+    }
+    if (rules.pilots && d_links.pilots > 0) {
+        d_links.pilot_of = rules.pilots(first_frame, gains);
+        const int count = std::min(terminals, d_links.pilots);
+        require(
+            int(d_links.pilot_of.size()) == terminals &&
+                std::ranges::all_of(d_links.pilot_of, [=](int p) { return p >= 0 && p < count; }),
+            "each terminal needs a pilot, from 0 to ", count - 1);
+    }
 }
 
 bool drop::holds_for(const fading& model,
@@ -133,7 +160,7 @@ void drop::draw(std::uint64_t frame, std::size_t block, std::vector<sample>& gai
     if (d_correlation) {
         d_correlation->draw(seed, frame, d_amplitudes, gains);
     } else {
-        d_model->draw_path(seed, frame, true, 1, d_amplitudes, gains);
+        d_model->draw_path(seed, frame, block, true, 1, d_amplitudes, gains);
     }
     silence(gains);
 }

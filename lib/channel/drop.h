@@ -44,6 +44,7 @@ public:
 private:
     std::uint64_t identity(std::uint64_t frame) const;
     void control_power();
+    void follow_rules(std::uint64_t first_frame);
     template <class T>
     void silence(std::vector<T>& rows) const;
 

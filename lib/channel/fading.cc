@@ -47,23 +47,19 @@ void check_delay_line(const channel_settings& settings, bool has_trace)
             " cannot also have a Rician K factor; tdl-d and tdl-e have a direct path of their own");
 }
 
-void check_drops(const channel_settings& settings, bool placed, const channel_trace* trace)
+void check_drops(const channel_settings& settings, bool placed)
 {
     const bool has_layout = placed || settings.area > 0;
     require(has_layout || settings.angular_spread == 0,
             "an angular spread needs an area or positions, which give the directions");
     require(has_layout || settings.shadowing_distance == 0,
             "a shadowing distance needs an area or positions, which give the distances");
-    if (trace == nullptr) {
-        return;
-    }
-    require(settings.coherence == 0,
-            "given coefficients hold for a whole frame, so they cannot also have a coherence");
-    const std::size_t matrix = std::size_t(trace->net().all_antennas()) * trace->net().terminals();
-    const std::size_t frames = trace->coefficients().size() / matrix / trace->drops();
-    require(trace->drops() == 1 || settings.drop_frames == 1 ||
-                std::size_t(settings.drop_frames) == frames,
-            "the drop gains make drops of ", frames, " frames, not of ", settings.drop_frames);
+}
+
+std::size_t blocks_of(const network& net, const channel_settings& settings)
+{
+    const std::size_t span = block_span(net, settings);
+    return (net.symbols() + span - 1) / span;
 }
 
 void check_sizes(const network& own, const network& net)
@@ -122,14 +118,14 @@ channel_trace::channel_trace(const network& net,
     }
 }
 
-const sample* channel_trace::matrix(std::uint64_t frame) const
+const sample* channel_trace::matrix(std::uint64_t index) const
 {
-    return &d_coefficients[frame % d_frames * d_peaks.size() * d_net.antennas()];
+    return &d_coefficients[index % d_frames * d_peaks.size() * d_net.antennas()];
 }
 
-const float* channel_trace::mean_gains(std::uint64_t frame) const
+const float* channel_trace::mean_gains(std::uint64_t index) const
 {
-    return &d_drop_gains[frame % d_frames / (d_frames / drops()) * d_peaks.size()];
+    return &d_drop_gains[index % d_frames / (d_frames / drops()) * d_peaks.size()];
 }
 
 fading::fading(const network& net,
@@ -171,9 +167,9 @@ fading::fading(std::shared_ptr<const channel_trace> trace,
             "given coefficients cannot also have a Rician K factor");
     require(settings.area == 0 || !placed, "give an area or positions, not both");
     require((settings.area == 0 && !placed) || !d_trace,
-            "given coefficients cannot also have an area or positions");
+            "given coefficients have their own path loss, so they cannot also have an area");
     check_delay_line(settings, d_trace != nullptr);
-    check_drops(settings, placed, d_trace.get());
+    check_drops(settings, placed);
     block_span(net, settings);
     if (placed) {
         check_positions(net, d_positions);
@@ -199,6 +195,27 @@ void fading::check_fits(const network& net) const
 {
     check_sizes(d_net, net);
     block_span(net, d_settings);
+}
+
+std::uint64_t fading::frames_of_a_drop() const
+{
+    if (d_settings.drop_frames > 1 || !has_given_drops()) {
+        return d_settings.drop_frames;
+    }
+    const std::size_t blocks = blocks_of(d_net, d_settings);
+    return (d_trace->matrices() / d_trace->drops() + blocks - 1) / blocks;
+}
+
+std::uint64_t fading::matrix_of(std::uint64_t frame, std::size_t block) const
+{
+    require(d_trace != nullptr, "random fading has no trace");
+    const std::uint64_t length = frames_of_a_drop();
+    const std::uint64_t drops = d_trace->drops();
+    const std::uint64_t size = d_trace->matrices() / drops;
+    // A drop that comes round again goes on where it stopped.
+    const std::uint64_t own = frame / length / drops * length + frame % length;
+    return frame / length % drops * size +
+           (own % size * blocks_of(d_net, d_settings) + block) % size;
 }
 
 placement fading::places(std::uint64_t seed, std::uint64_t frame) const
@@ -227,7 +244,7 @@ std::vector<float> fading::mean_gains(std::uint64_t seed, std::uint64_t frame) c
 std::vector<float> fading::mean_gains(std::vector<float> amplitudes, std::uint64_t frame) const
 {
     std::vector<float> gains = std::move(amplitudes);
-    const float* given = d_trace ? d_trace->mean_gains(frame) : nullptr;
+    const float* given = d_trace ? d_trace->mean_gains(matrix_of(frame)) : nullptr;
     for (std::size_t link = 0; link < gains.size(); ++link) {
         gains[link] *= gains[link] * (given != nullptr ? given[link] : 1);
     }
@@ -236,6 +253,7 @@ std::vector<float> fading::mean_gains(std::vector<float> amplitudes, std::uint64
 
 void fading::draw_path(std::uint64_t seed,
                        std::uint64_t frame,
+                       std::size_t block,
                        bool with_direct,
                        double share,
                        const std::vector<float>& amplitudes,
@@ -248,7 +266,7 @@ void fading::draw_path(std::uint64_t seed,
         gaussian_noise({ seed, frame, role::scattered_paths }, float(1 / (1 + k)),
                        std::span(matrix).first(padded(size)));
     } else {
-        const sample* given = d_trace->matrix(frame);
+        const sample* given = d_trace->matrix(matrix_of(frame, block));
         matrix.assign(given, given + size);
     }
     if (k > 0 && with_direct) {
@@ -276,7 +294,7 @@ void fading::draw(std::uint64_t seed, std::uint64_t frame, std::vector<sample>& 
         correlated_antennas(d_net, d_settings, places(seed, frame))
             .draw(seed, frame, amplitudes(seed, frame), matrix);
     } else {
-        draw_path(seed, frame, true, 1, amplitudes(seed, frame), matrix);
+        draw_path(seed, frame, 0, true, 1, amplitudes(seed, frame), matrix);
     }
 }
 
@@ -288,7 +306,7 @@ void fading::draw_paths(std::uint64_t seed,
     const std::vector<float> levels = amplitudes(seed, frame);
     paths.resize(shares.size());
     for (std::size_t path = 0; path < shares.size(); ++path) {
-        draw_path(role::seed_of_part(seed, path), frame, path == 0, shares[path], levels,
+        draw_path(role::seed_of_part(seed, path), frame, 0, path == 0, shares[path], levels,
                   paths[path]);
     }
 }

@@ -82,7 +82,7 @@ radio_channel::radio_channel(const network& net,
                                      "change with --fading and --doppler-hz");
     require(settings.angular_spread == 0,
             "an angular spread is for the ideal waveform; OFDM's antennas fade independently");
-    require(settings.power_control == 0,
+    require(settings.power_control == 0 && !d_channel->rules().powers,
             "power control is for the ideal waveform; an OFDM burst has one power for its training "
             "and its data");
     const bool has_line = d_channel->settings().fading != channel_settings{}.fading;

@@ -103,6 +103,14 @@ private:
     std::uint64_t d_wrong = 0;
 };
 
+/// To each access point's newest frame, as a flowgraph's tags do.
+void add_facts(std::vector<bytes> facts, std::span<std::vector<ap_frame>> heard)
+{
+    for (std::size_t ap = 0; ap < facts.size(); ++ap) {
+        heard[ap].back().facts = std::move(facts[ap]);
+    }
+}
+
 simulation_result together(simulation_result sum, const simulation_result& more)
 {
     for (const auto& [name, field] : statistics_fields) {
@@ -169,6 +177,9 @@ simulation_result simulate(const scheme& settings,
                                std::span(sent).subspan(terminal * row, row));
             }
             air.carry(frame, sent, heard);
+            if (settings.recipe().traits.has_state) {
+                add_facts(air.facts(frame), heard);
+            }
         }
         backhaul->settle(heard, end);
         if (has_drops && end == drop_end) {

@@ -44,6 +44,11 @@ inline std::span<const std::uint8_t> span_of(const py::bytes& data)
              std::size_t(PyBytes_GET_SIZE(data.ptr())) };
 }
 
+inline std::vector<std::uint8_t> vector_of(const py::bytes& data)
+{
+    return { span_of(data).begin(), span_of(data).end() };
+}
+
 inline py::bytes bytes_of(std::span<const std::uint8_t> data)
 {
     return { reinterpret_cast<const char*>(data.data()), data.size() };

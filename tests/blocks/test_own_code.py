@@ -64,3 +64,13 @@ def test_an_exception_at_one_access_point_ends_the_whole_run(capfd):
 
     Rig(pnc.Scheme(NETWORK, OneFails)).finish()
     assert "KeyError" in "".join(capfd.readouterr())
+
+
+@pytest.mark.parametrize("name", ["power_control", "plan"])
+def test_an_exception_in_a_function_ends_an_endless_run_with_its_traceback(capfd, name):
+    broken = {name: lambda *_: 1 / 0}
+    channel = pnc.Channel(**broken if name == "power_control" else {})
+    scheme = pnc.Scheme(NETWORK, "beams", total_limit=20, **broken if name == "plan" else {})
+    Rig(scheme, channel=channel).finish()
+    log = "".join(capfd.readouterr())
+    assert "ZeroDivisionError" in log and "test_own_code.py" in log

@@ -209,3 +209,35 @@ def test_a_packet_leaves_before_its_frame_is_finished():
     graph.msg_connect(graph.cpu, "packets0", store, "store")
     assert graph.finish()["latencies"] == [1]
     assert seen == [1] == [store.num_messages()]
+
+
+def test_users_functions_and_parts_run_from_grc_as_in_a_sweep(tmp_path):
+    own = ROOT / "examples/city_functions.py"
+    canvas = city(frames=25)
+    scheme = {"own": f"{ROOT}/examples/city_scheme.py:Beams(local=True)"}
+    scheme["mcs_rule"] = f"{own}:by_best_link(offset_db=-8)"
+    channel = {"power_control": f"{own}:fractional", "pilot_rule": f"{own}:quietest_pilot"}
+    canvas.edit("variable_pnc_scheme_0", **scheme)
+    canvas.edit("pnc_fading_channel_0", pilots=2, **channel)
+    graph = canvas.build(tmp_path)
+    finish(graph)
+    network = pnc.Network(mcs="auto", **SIZES)
+    same = pnc.Scheme(network, scheme.pop("own"), total_limit=30, **scheme)
+    (point,) = pnc.sweep(network, same, 5, frames=25, **CITY | channel | {"pilots": 2})
+    counts = graph.pnc_cpu_decoder_0.counts()
+    for name in ("delivered_bits", "backhaul_total_bits"):
+        assert counts[name] == getattr(point, name) > 0
+
+
+def test_power_control_in_grc_is_a_number_a_variable_or_a_function(tmp_path):
+    canvas = city()
+    canvas.place("variable", value="0.25")
+    canvas.edit("pnc_fading_channel_0", power_control="variable_2")
+    canvas.edit("variable_pnc_scheme_0", plan=f"{ROOT}/examples/city_functions.py:equal_shares")
+    graph = canvas.build(tmp_path)
+    assert graph.variable_pnc_scheme_0.plan.name == "equal_shares"
+    assert graph.pnc_fading_channel_0._channel.power_control == 0.25
+    graph.set_variable_2(0.5)
+    assert graph.pnc_fading_channel_0._channel.power_control == 0.5
+    canvas.edit("pnc_fading_channel_0", power_control="0.75")
+    assert canvas.build(tmp_path).pnc_fading_channel_0._channel.power_control == 0.75

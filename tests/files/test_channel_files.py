@@ -333,7 +333,7 @@ def mat_declaring(rows, columns, padding=0):
         (mat73(H=H)[:-600], (), "damaged"),
         (npy(H.ravel()), (), "vector"),
         (npy(np.ones((0, 2))), (), "empty array"),
-        (npy(np.ones((2,) * 5)), (), "5 dimensions"),
+        (npy(np.ones((2,) * 6)), (), "6 dimensions"),
         (npy(np.array([[1, np.nan]])), (), r"element \[0, 1\].*not finite"),
         (npy(H.astype(object)), (), "not numbers"),
         (npy(H)[:-1], (), "damaged"),

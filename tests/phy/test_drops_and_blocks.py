@@ -177,19 +177,10 @@ def test_ofdm_takes_drops_and_correlated_shadowing():
         ({"angular_spread": 10}, "needs an area or positions"),
         ({"shadowing_distance": 9}, "needs an area or positions"),
         ({"coherence": 10, "pilots": 10}, "coherence must be at least 11"),
-        ({"coherence": 50, "coefficients": np.eye(2)}, "cannot also have a coherence"),
         ({"power_control": 1.5}, "from 0 to 1"),
         ({"coherence": 50, "waveform": "ofdm"}, "coherence is for the ideal waveform"),
         ({"power_control": 1, "waveform": "ofdm-perfect"}, "power control is for the ideal"),
         ({"area": 99, "angular_spread": 9, "waveform": "ofdm"}, "spread is for the ideal"),
-        (
-            {
-                "coefficients": np.ones((6, 2, 2)),
-                "drop_gains": np.ones((2, 2, 2)),
-                "drop_frames": 2,
-            },
-            "drops of 3 frames, not of 2",
-        ),
     ],
 )
 def test_what_cannot_be_is_refused(settings, cause):

@@ -88,6 +88,17 @@ def write_tools(tmp_path, monkeypatch):
     forget()
 
 
+def test_functions_and_their_parameters_travel(cluster, tmp_path):
+    (path := tmp_path / "mine.py").write_text("def pilots(n, g, p, last=0):\n    return [0, last]")
+    own = {"pilots": 2, "pilot_rule": f"{path}:pilots", "last": [0, 1], "share": [0.1, 1]}
+    own |= {"power_control": lambda network, gains, share: [1, share], "frames": 64}
+    there, here = (
+        [p.terminal_losses for p in pnc.sweep(pnc.Network(), "mmse", 15, scheduler=at, **own)]
+        for at in (cluster.address, None)
+    )
+    assert there == here and len(set(here)) >= 3
+
+
 def test_a_users_modules_travel_however_the_rule_reaches_them(cluster, write_tools):
     tools = write_tools(4)
 

@@ -6,6 +6,7 @@
 #include <array>
 #include <complex>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -17,13 +18,21 @@ struct placement {
     std::vector<std::array<double, 3>> terminals;
 };
 
-/// Given coefficients: a matrix for each frame, which repeat. It never changes, so any number of
-/// channels and threads can share one.
+/// What takes the place of the built-in power control and assignment of pilots. Each gets a drop's
+/// first frame and its mean gains over the noise, by access point and then terminal. It returns a
+/// value for each terminal: a share of full power; or a pilot, below the number of terminals.
+struct drop_rules {
+    std::function<std::vector<double>(std::uint64_t, const std::vector<double>&)> powers;
+    std::function<std::vector<int>(std::uint64_t, const std::vector<double>&)> pilots;
+};
+
+/// Given coefficients: a matrix for each frame or block, which repeat. It never changes, so any
+/// number of channels and threads can share one.
 class channel_trace
 {
 public:
     /// `drop_gains` has each link's mean power, by drop, access point and terminal. The drops
-    /// follow one another, with equally many frames. If it is empty, the whole trace is one drop.
+    /// follow one another, with equally many matrices. If it is empty, the whole trace is one drop.
     channel_trace(const network& net,
                   std::vector<std::complex<float>> coefficients,
                   std::vector<float> drop_gains = {});
@@ -31,9 +40,10 @@ public:
     const network& net() const { return d_net; }
     const std::vector<std::complex<float>>& coefficients() const { return d_coefficients; }
     std::size_t drops() const { return d_drop_gains.size() / d_peaks.size(); }
-    const std::complex<float>* matrix(std::uint64_t frame) const;
-    /// Of the frame's drop, by access point and then terminal.
-    const float* mean_gains(std::uint64_t frame) const;
+    std::size_t matrices() const { return d_frames; }
+    const std::complex<float>* matrix(std::uint64_t index) const;
+    /// Of that matrix's drop, by access point and then terminal.
+    const float* mean_gains(std::uint64_t index) const;
     /// The largest magnitude on each link.
     const std::vector<float>& peaks() const { return d_peaks; }
 
@@ -72,8 +82,15 @@ public:
            placement positions = {});
 
     const channel_settings& settings() const { return d_settings; }
+    void set_rules(drop_rules rules) { d_rules = std::move(rules); }
+    const drop_rules& rules() const { return d_rules; }
     /// Whether it replays several drops, whose mean gains were given.
     bool has_given_drops() const { return d_trace && d_trace->drops() > 1; }
+    /// The frames for which all that is slow holds. Unless the settings say, a given drop lasts
+    /// until it has used its matrices.
+    std::uint64_t frames_of_a_drop() const;
+    /// The place in the trace of this block's matrix. A drop's blocks take its matrices in turn.
+    std::uint64_t matrix_of(std::uint64_t frame, std::size_t block = 0) const;
     /// Throws std::invalid_argument if this was made for other sizes.
     void check_fits(const network& net) const;
 
@@ -100,6 +117,7 @@ private:
     std::vector<float> mean_gains(std::vector<float> amplitudes, std::uint64_t frame) const;
     void draw_path(std::uint64_t seed,
                    std::uint64_t frame,
+                   std::size_t block,
                    bool with_direct,
                    double share,
                    const std::vector<float>& amplitudes,
@@ -110,6 +128,7 @@ private:
     std::vector<float> d_amplitudes;
     std::shared_ptr<const channel_trace> d_trace;
     placement d_positions;
+    drop_rules d_rules;
 };
 
 /// 10^(-snr_db / 10), since each terminal has unit symbol energy. From -100 to 300 dB.

@@ -124,15 +124,24 @@ void beam_chooser::rank(std::size_t first, std::size_t blocks)
     std::ranges::stable_sort(d_ranked, std::greater(), &candidate::merit);
 }
 
-/// At which the first candidates' samples take these bits. Newton's method in log D starts below
+double beam_chooser::distortion_for(std::span<const float> powers, std::size_t span, double bits)
+{
+    std::vector<candidate> sent;
+    for (const float power : powers) {
+        sent.push_back({ 0, double(span), 0, power, 0 });
+    }
+    return distortion_for(sent, bits);
+}
+
+/// At which the candidates' samples take these bits. Newton's method in log D starts below
 /// the root, where the cost is convex, and so does not pass it.
-double beam_chooser::distortion_for(std::size_t count, double bits) const
+double beam_chooser::distortion_for(std::span<const candidate> sent, double bits)
 {
     double distortion = least_distortion;
     for (int step = 0; step < 8; ++step) {
         double excess = -bits;
         double slope = 0;
-        for (const candidate& each : std::span(d_ranked).first(count)) {
+        for (const candidate& each : sent) {
             excess += each.symbols * cost_of(each.power, distortion);
             slope += each.symbols / (1 + distortion / (shaping * each.power));
         }
@@ -152,7 +161,8 @@ beam_chooser::choose(std::size_t first, std::size_t blocks, double bits, double 
     std::size_t best_count = 0;
     double best_gain = 0;
     for (std::size_t count = 1; count <= d_ranked.size() && bits > overhead * double(count);) {
-        const double distortion = distortion_for(count, bits - overhead * double(count));
+        const double distortion =
+            distortion_for(std::span(d_ranked).first(count), bits - overhead * double(count));
         double gain = 0;
         bool is_too_coarse = false;
         for (const candidate& each : std::span(d_ranked).first(count)) {

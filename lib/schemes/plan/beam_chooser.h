@@ -47,6 +47,9 @@ public:
     /// call.
     std::span<const sample> weights(std::size_t block, int count);
 
+    /// At which one beam's samples take these bits, if its blocks have these powers.
+    static double distortion_for(std::span<const float> powers, std::size_t span, double bits);
+
 private:
     struct candidate {
         std::size_t block;
@@ -56,7 +59,7 @@ private:
         float merit;
     };
     void rank(std::size_t first, std::size_t blocks);
-    double distortion_for(std::size_t count, double bits) const;
+    static double distortion_for(std::span<const candidate> sent, double bits);
 
     std::size_t d_antennas;
     int d_terminals;

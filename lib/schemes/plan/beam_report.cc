@@ -90,6 +90,12 @@ gains_toll toll_of_gains(const network& net,
     return toll;
 }
 
+double bits_for_beams(double room)
+{
+    const double length = room < 8 * 128 ? 8 : room < 8 * 16384 ? 16 : 32;
+    return room - 8 - 2 * length;
+}
+
 void beam_writer::write_signalling(const frame_beams& beams,
                                    const beam_orders& orders,
                                    terminal_set absent,
@@ -181,11 +187,16 @@ void beam_writer::write(const frame_beams& beams,
             std::clamp<double>(step + std::ceil(excess / bits_a_step), finest_step, coarsest_step));
     };
     unsigned step = step_for(distortion);
-    write_signalling(beams, orders, absent, span, step, into.signalling);
-    const double for_samples = bits - 8 * double(into.signalling.size()) - 16;
-    for (int i = 0; i < 3; ++i) {
-        step = moved(step, bits_of_samples(step) - for_samples);
+    const auto fit_samples = [&](double for_samples) {
+        for (int i = 0; i < 3; ++i) {
+            step = moved(step, bits_of_samples(step) - for_samples);
+        }
+    };
+    if (distortion == 0) {
+        fit_samples(0.9 * bits);
     }
+    write_signalling(beams, orders, absent, span, step, into.signalling);
+    fit_samples(bits - 8 * double(into.signalling.size()) - 16);
     for (int attempt = 1; attempt <= 12; ++attempt) {
         write_signalling(beams, orders, absent, span, step, into.signalling);
         write_samples(beams, step, into.payload);

@@ -33,13 +33,17 @@ gains_toll toll_of_gains(const network& net,
                          std::size_t span,
                          double distortion);
 
+/// What a message with this much room has left for beams, after naming their parts' lengths.
+double bits_for_beams(double room);
+
 class beam_writer
 {
 public:
     explicit beam_writer(const network& net) : d_net(net) {}
 
     /// With the finest step at which both parts together take no more than `bits`; or nothing, if
-    /// there is none. `distortion` is a first guess. The `absent` terminals' gains are left out.
+    /// there is none. `distortion` is a first guess, or zero. The `absent` terminals' gains are
+    /// left out.
     void write(const frame_beams& beams,
                const beam_orders& orders,
                terminal_set absent,

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace gr::pnc {
 namespace {
@@ -31,11 +32,22 @@ float power_of(unsigned level)
 
 } // namespace
 
+double beam_orders::room(const network& net, terminal_set silent) const
+{
+    // A record names them in a byte each, or in a mask.
+    return bits - (silent == 0 ? 0 : 8 * (2 + net.terminals() / 8));
+}
+
+double beam_orders::share_of(std::size_t beam) const
+{
+    return shares[beam] / std::accumulate(shares.begin(), shares.end(), 1e-9);
+}
+
 bytes beam_orders::write(const network& net) const
 {
     bytes data;
     wire_writer out(data);
-    if (own == 0 && !has_beams) {
+    if (own == 0 && !has_beams && bits == 0) {
         return data;
     }
     out.varint(std::uint64_t(bits / 8));
@@ -45,6 +57,7 @@ bytes beam_orders::write(const network& net) const
         out.byte(decibels(lacks[terminal]));
         out.byte(decibels(levels[terminal]));
     }
+    out.items(shares.data(), has_beams ? shares.size() : 0);
     return data;
 }
 
@@ -65,6 +78,8 @@ try {
         orders.lacks[terminal] = std::min(power_of(in.byte()), 1.0F);
         orders.levels[terminal] = power_of(in.byte());
     }
+    expect(int(in.left()) <= net.antennas(), "there are more beams than antennas");
+    in.raw(in.left(), orders.shares);
     return orders;
 } catch (const malformed_message&) {
     return {};

@@ -14,8 +14,13 @@ struct beam_orders {
     std::array<float, max_terminals> lacks{};
     /// By terminal: the mean power of its gain in a beam, by which the gains are coded.
     std::array<float, max_terminals> levels{};
+    /// By beam, its weight in the bits. Without them, the access point chooses its beams' number.
+    bytes shares{};
 
-    /// The last two are rounded to whole decibels.
+    /// The bits, less what it takes to name these silent terminals.
+    double room(const network& net, terminal_set silent) const;
+    double share_of(std::size_t beam) const;
+    /// The lacks and levels are rounded to whole decibels.
     bytes write(const network& net) const;
     /// Bytes that make no sense order nothing.
     static beam_orders read(const network& net, std::span<const std::uint8_t> data);

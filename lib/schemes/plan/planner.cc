@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "schemes/plan/planner.h"
 
+#include "algebra/require.h"
 #include "coding/mcs.h"
 #include "detect/thresholds.h"
 #include "schemes/plan/beam_chooser.h"
@@ -50,8 +51,10 @@ public:
             const drop_outlook& outlook,
             planning method,
             const plan_tuning& tuning,
+            const bit_rule& rule,
             bool rescues)
         : d_net(net),
+          d_rule(rule),
           d_rescues(rescues),
           d_outlook(outlook),
           d_method(method),
@@ -88,7 +91,8 @@ public:
         std::iota(d_order.begin(), d_order.end(), 0);
         std::ranges::stable_sort(d_order, std::greater(),
                                  [this](std::size_t ap) { return d_now.sites[ap].strength; });
-        if (d_method != planning::equal_shares) {
+        const bool hands_over = d_method == planning::with_decoding && !d_rule;
+        if (d_method != planning::equal_shares && !d_rule) {
             // A first guess: where the limit is ten bits for each terminal, a bit is worth a tenth.
             d_now.price =
                 std::clamp(double(d_net.symbols()) * d_net.terminals() / room(), least_price, 0.2);
@@ -96,18 +100,22 @@ public:
                 trade(sweep > 0);
             }
         }
-        if (d_method == planning::with_decoding) {
+        if (hands_over) {
             choose_own_terminals();
             trade(true);
         }
-        settle_bits();
+        if (d_rule) {
+            follow_rule();
+        } else {
+            settle_bits();
+        }
         for (int sweep = 0; sweep < 2; ++sweep) {
             for (const std::size_t ap : d_order) {
                 visit(ap, false);
             }
         }
         drop_plan plan = result();
-        if (d_method == planning::with_decoding && d_net.adapts()) {
+        if (hands_over && d_net.adapts() && !d_outlook.mcs) {
             prefer_packets_alone(plan);
         }
         return plan;
@@ -159,6 +167,9 @@ private:
     {
         auto& options = d_terminals[terminal].options;
         for (int mcs = 0; d_net.adapts() && mcs < mcs_count; ++mcs) {
+            if (d_outlook.mcs && (*d_outlook.mcs)[terminal] != mcs) {
+                continue;
+            }
             const mcs_entry& entry = mcs_table[mcs];
             options.push_back({ mcs, needed_sinr_db(mcs, d_net.symbols()),
                                 8.0 * double(entry.packet_bytes(d_net.symbols())),
@@ -233,7 +244,7 @@ private:
         const terminal_set told = d_outlook.served[ap] | d_now.sites[ap].orders.own;
         const bool has_levels =
             may_have_beams && (d_rescues || is_opening || d_now.sites[ap].beam_bits > 0 ||
-                               d_method == planning::equal_shares);
+                               d_method == planning::equal_shares || d_rule);
         const double orders =
             8.0 * (4 + std::popcount(told) + (has_levels ? 2 * d_net.terminals() : 0));
         return std::ceil(orders / double(d_outlook.frames)) +
@@ -265,18 +276,46 @@ private:
                                      [](const site& each) { return each.beam_bits; });
     }
 
+    /// No beam takes more than 32 bits for each of I and Q.
+    double most_bits() const { return 64 * double(d_net.symbols()) * d_net.antennas(); }
+
+    void follow_rule()
+    {
+        const auto symbols = double(d_outlook.timing.air_symbols(d_net));
+        double link = INFINITY;
+        for (std::size_t ap = 0; ap < d_now.sites.size(); ++ap) {
+            link = std::min(link, link_room(ap));
+        }
+        const given_bits given = d_rule(d_outlook, room() / symbols, link / symbols);
+        const std::size_t width = std::max<std::size_t>(given.beams, 1);
+        require(given.bits.size() == width * d_now.sites.size() && int(width) <= d_net.antennas(),
+                "a plan has the wrong size");
+        for (std::size_t ap = 0; ap < d_now.sites.size(); ++ap) {
+            site& at = d_now.sites[ap];
+            const auto own = std::span(given.bits).subspan(ap * width, width);
+            bytes& shares = at.orders.shares;
+            for (const double bits : own.first(given.beams)) {
+                shares.push_back(bits > 0 ? int(std::ceil(bits / std::ranges::max(own) * 255)) : 0);
+            }
+            while (!shares.empty() && shares.back() == 0) {
+                shares.pop_back();
+            }
+            const double bits = 2 * symbols * std::accumulate(own.begin(), own.end(), 0.0);
+            const double telling = std::ceil(8 * double(shares.size()) / double(d_outlook.frames));
+            at.beam_bits = std::clamp(bits - telling, 0.0, most_bits());
+        }
+    }
+
     /// Makes the access points' bits add up to the limit.
     void settle_bits()
     {
-        // No beam takes more than 32 bits for each of I and Q.
-        const double most = 64 * double(d_net.symbols()) * d_net.antennas();
         for (int pass = 0; pass < 3; ++pass) {
             const double growth = std::min(room() / std::max(spent(), 1.0), 2.0);
             for (std::size_t ap = 0; ap < d_now.sites.size(); ++ap) {
                 double& bits = d_now.sites[ap].beam_bits;
                 bits = d_method == planning::equal_shares ? room() / double(d_now.sites.size())
                                                           : bits * growth;
-                bits = std::min({ bits, link_room(ap), most });
+                bits = std::min({ bits, link_room(ap), most_bits() });
             }
         }
     }
@@ -354,27 +393,56 @@ private:
         hear(at, 1);
     }
 
+    /// Sets the beams' gains in each block of one frame, and returns each beam's distortion.
+    std::vector<double> draw_frame(std::size_t ap,
+                                   std::size_t first,
+                                   double overhead,
+                                   std::vector<std::vector<sample>>& gains)
+    {
+        const beam_orders& orders = d_now.sites[ap].orders;
+        const double bits = (d_now.sites[ap].beam_bits - bits_of_lengths) * d_scale;
+        const auto chosen =
+            orders.shares.empty()
+                ? d_chooser.choose(first, d_blocks, bits, overhead)
+                : beam_chooser::choice{ std::vector(d_blocks, int(orders.shares.size())) };
+        for (std::size_t block = 0; block < d_blocks; ++block) {
+            gains[block].clear();
+            gains_of_beams(d_net, d_chooser.weights(first + block, chosen.counts[block]),
+                           d_draws.at(first + block, ap), 0, gains[block]);
+        }
+        std::vector<double> distortions(d_net.antennas(), chosen.distortion);
+        for (std::size_t beam = 0; beam < orders.shares.size(); ++beam) {
+            std::vector<float> powers(d_blocks, 1);
+            for (std::size_t i = 0; i < d_blocks * d_net.terminals(); ++i) {
+                powers[i % d_blocks] +=
+                    std::norm(gains[i % d_blocks][beam * d_net.terminals() + i / d_blocks]);
+            }
+            const double own = bits * orders.share_of(beam) - overhead * double(d_blocks);
+            distortions[beam] =
+                own > 0 ? beam_chooser::distortion_for(powers, d_span, own) : INFINITY;
+        }
+        return distortions;
+    }
+
     /// Sets the rows that the access point would send, and what follows from them.
     void draw_beams(std::size_t ap, double overhead)
     {
         site& at = d_now.sites[ap];
         const std::size_t terminals = d_net.terminals();
         std::array<double, max_terminals> powers{};
-        std::vector<sample> gains;
+        std::vector<std::vector<sample>> frame(d_blocks);
         double beams = 0;
         at.shares.fill(0);
         for (std::size_t first = 0; first < d_draws.count(); first += d_blocks) {
-            const auto chosen = d_chooser.choose(
-                first, d_blocks, (at.beam_bits - bits_of_lengths) * d_scale, overhead);
-            // The gains' errors add about K / n times the samples' own.
-            const double scale =
-                1 / std::sqrt(1 + chosen.distortion * (1 + double(terminals) / double(d_span)));
+            const auto distortions = draw_frame(ap, first, overhead, frame);
             for (std::size_t draw = first; draw < first + d_blocks; ++draw) {
-                gains.clear();
-                gains_of_beams(d_net, d_chooser.weights(draw, chosen.counts[draw - first]),
-                               d_draws.at(draw, ap), 0, gains);
+                const std::vector<sample>& gains = frame[draw - first];
                 at.rows[draw].clear();
                 for (std::size_t i = 0; i < gains.size(); i += terminals, ++beams) {
+                    // The gains' errors add about K / n times the samples' own.
+                    const double scale =
+                        1 / std::sqrt(1 + distortions[i / terminals] *
+                                              (1 + double(terminals) / double(d_span)));
                     double news = 1e-30;
                     for (int k = 0; k < int(terminals); ++k) {
                         powers[k] += std::norm(gains[i + k]);
@@ -581,6 +649,7 @@ private:
     }
 
     const network& d_net;
+    const bit_rule& d_rule;
     bool d_rescues;
     const drop_outlook& d_outlook;
     planning d_method;
@@ -601,9 +670,10 @@ drop_plan plan_beams(const network& net,
                      const drop_outlook& outlook,
                      planning method,
                      const plan_tuning& tuning,
+                     const bit_rule& rule,
                      std::vector<spare_beams>* spares)
 {
-    planner search(net, outlook, method, tuning, spares != nullptr);
+    planner search(net, outlook, method, tuning, rule, spares != nullptr);
     drop_plan plan = search.run();
     if (spares != nullptr) {
         *spares = search.spares();

@@ -24,10 +24,13 @@ enum class planning {
 /// the one that spends the limit. A terminal goes to its best access point for decoding, if its
 /// rate there, less that rate's price, is more than its rate at the central unit, less the price of
 /// its share of the beams.
+///
+/// With a `rule`, that gives the bits. The beams are still aimed, but no terminal is handed over.
 drop_plan plan_beams(const network& net,
                      const drop_outlook& outlook,
                      planning method,
                      const plan_tuning& tuning,
+                     const bit_rule& rule = {},
                      std::vector<spare_beams>* spares = nullptr);
 
 } // namespace gr::pnc

@@ -98,7 +98,7 @@ void bind_nodes(py::module_& m)
         .def(py::init<const scheme&, int>())
         .def("announce",
              [](access_point& ap, std::uint64_t frame, const py::bytes& facts) {
-                 return sole(ap.announce(frame, { span_of(facts).begin(), span_of(facts).end() }));
+                 return sole(ap.announce(frame, vector_of(facts)));
              })
         .def("room", &access_point::room)
         .def(

@@ -123,6 +123,7 @@ void bind_fading(py::module_& m)
              [](const fading& channel, std::uint64_t seed, std::uint64_t frame) {
                  return array_of(channel.mean_gains(seed, frame));
              })
+        .def("matrix_of", &fading::matrix_of)
         .def("places", [](const fading& channel, std::uint64_t seed, std::uint64_t frame) {
             placement found = channel.places(seed, frame);
             return std::pair(std::move(found.aps), std::move(found.terminals));

@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Schemes that users write in Python. Their code gets copies of what its node knows and nothing
 // else; python/pnc/phy/custom checks what it returns.
+#include "users.h"
 #include "coding/framing.h"
-#include "rows.h"
+#include "schemes/plan/orders.h"
 #include "schemes/recipes.h"
 
 namespace gr::pnc::bindings {
-namespace {
-
-/// Any thread may let go of it.
-using shared_object = std::shared_ptr<py::object>;
 
 shared_object share(py::object object)
 {
@@ -21,44 +18,42 @@ shared_object share(py::object object)
             } };
 }
 
-/// Equations of one frame with their words.
-struct known_words {
-    network net;
-    std::uint64_t frame;
-    layer_span span;
+namespace {
 
-    array<std::uint8_t> basis() const
-    {
-        std::vector<layer_set> equations(span.rank());
-        for (int i = 0; i < span.rank(); ++i) {
-            equations[i] = span.inserted(i);
-        }
-        return rows_of(equations, net.layers());
+// A user's scheme may send other things than the beams that its forecast takes.
+constexpr float doubt_db = 1;
+
+array<std::uint8_t> basis_of(const known_words& known)
+{
+    std::vector<layer_set> equations(known.span.rank());
+    for (int i = 0; i < known.span.rank(); ++i) {
+        equations[i] = known.span.inserted(i);
     }
-    layer_set equation_of(const array<std::uint8_t>& row) const
-    {
-        require(row.size() == net.layers(), "an equation has ", net.layers(), " entries");
-        return layers_from(row.data(), net.layers());
-    }
-};
+    return rows_of(equations, known.net.layers());
+}
+
+layer_set equation_of(const known_words& known, const array<std::uint8_t>& row)
+{
+    require(row.size() == known.net.layers(), "an equation has ", known.net.layers(), " entries");
+    return layers_from(row.data(), known.net.layers());
+}
 
 py::tuple tuple_of(const network& net, const user_message& content)
 {
     return py::make_tuple(rows_of(content.equations, net.layers()), bytes_of(content.words),
-                          bytes_of(content.payload), bytes_of(content.signalling));
+                          bytes_of(content.payload), bytes_of(content.signalling), content.numbers);
 }
 
 void fill(const network& net, const py::handle& message, user_message& content)
 {
-    const auto [rows, words, payload, signalling] =
-        message.cast<std::tuple<array<std::uint8_t>, py::bytes, py::bytes, py::bytes>>();
-    const auto copy = [](const py::bytes& data) {
-        return bytes(span_of(data).begin(), span_of(data).end());
-    };
+    const auto [rows, words, payload, signalling, numbers] =
+        message.cast<std::tuple<array<std::uint8_t>, py::bytes, py::bytes, py::bytes,
+                                std::vector<std::uint32_t>>>();
     content.equations = equations_from(rows, net.layers());
-    content.words = copy(words);
-    content.payload = copy(payload);
-    content.signalling = copy(signalling);
+    content.words = vector_of(words);
+    content.payload = vector_of(payload);
+    content.signalling = vector_of(signalling);
+    content.numbers = numbers;
     layer_span independent;
     for (const layer_set& g : content.equations) {
         require(independent.insert(g), "a message's equations must be independent, and none zero");
@@ -132,8 +127,10 @@ public:
     {
         const py::gil_scoped_acquire locked;
         for (const auto& [frame, request, reply] : tasks) {
-            const py::tuple result =
-                d_half->attr("report")(*frame->net, frame->number, *heard(*frame));
+            const double room = beam_orders::read(d_net, *frame->orders).room(d_net, frame->silent);
+            const py::tuple result = d_half->attr("report")(
+                known_words{ *frame->net, frame->number, {} },
+                signal_rows{ std::move(frame->antennas) }, bytes_of(frame->facts), room);
             frame->notes.get<shared_object>() = share(result[0]);
             fill(d_net, result[1], as<user_message>(*reply));
             frame->antennas.clear();
@@ -153,32 +150,6 @@ public:
     }
 
 private:
-    /// Gains [antenna, place, terminal], noise [antenna] and samples [antenna, symbol].
-    py::tuple heard(const ap_frame& frame) const
-    {
-        const std::size_t antennas = frame.antennas.size();
-        const bool is_flat =
-            std::ranges::all_of(frame.antennas, [this](const antenna_signal& antenna) {
-                return antenna.channel.is_constant(d_net);
-            });
-        const std::size_t places = is_flat ? 1 : d_net.symbols();
-        array<sample> gains({ antennas, places, std::size_t(d_net.terminals()) });
-        array<float> noise(py::ssize_t(frame.antennas.size()));
-        array<sample> samples({ antennas, d_net.symbols() });
-        sample* gain = gains.mutable_data();
-        for (std::size_t a = 0; a < antennas; ++a) {
-            const antenna_signal& antenna = frame.antennas[a];
-            for (std::size_t t = 0; t < places; ++t) {
-                for (int terminal = 0; terminal < d_net.terminals(); ++terminal) {
-                    *gain++ = antenna.channel.gain(d_net, t, terminal);
-                }
-            }
-            noise.mutable_at(a) = antenna.channel.noise;
-            std::copy_n(antenna.samples().data(), d_net.symbols(), samples.mutable_data(a));
-        }
-        return py::make_tuple(gains, noise, samples);
-    }
-
     network d_net;
     shared_object d_half;
 };
@@ -186,7 +157,29 @@ private:
 class python_cpu : public cpu_half
 {
 public:
-    python_cpu(const network& net, shared_object half) : d_net(net), d_half(std::move(half)) {}
+    python_cpu(const network& net, shared_object half, bool plans)
+        : d_net(net), d_half(std::move(half)), d_plans(plans)
+    {
+    }
+
+    drop_plan plan(const drop_outlook& outlook) override
+    {
+        if (!d_plans) {
+            return {};
+        }
+        const bit_rule rule = [this] {
+            const py::gil_scoped_acquire locked;
+            return bit_rule_of(share(d_half->attr("plan_drop")));
+        }();
+        drop_plan made = plan_beams(d_net, outlook, planning::equal_shares, {}, rule);
+        for (bytes& orders : made.orders) {
+            orders = beam_orders{ .bits = beam_orders::read(d_net, orders).bits }.write(d_net);
+        }
+        for (sinr_forecast& each : made.forecasts) {
+            each.doubt_db = doubt_db;
+        }
+        return made;
+    }
 
     void step(std::span<cpu_frame* const> frames) override
     {
@@ -206,8 +199,8 @@ public:
             notes = notes ? notes : share(py::dict());
             const py::object known =
                 py::cast(known_words{ *frame->net, frame->number, frame->known });
-            const py::dict requests = d_half->attr("step")(*frame->net, frame->number, frame->round,
-                                                           present, replies, known, *notes);
+            const py::dict requests =
+                d_half->attr("step")(known, frame->round, present, replies, *notes);
             // Only words that passed their CRC can have been added.
             frame->known = known.cast<const known_words&>().span;
             for (const auto& [ap, message] : requests) {
@@ -220,6 +213,7 @@ public:
 private:
     network d_net;
     shared_object d_half;
+    bool d_plans;
 };
 
 std::shared_ptr<scheme_recipe> rule_recipe(std::string name, std::string source, py::object rule)
@@ -240,29 +234,36 @@ std::shared_ptr<scheme_recipe> rule_recipe(std::string name, std::string source,
 }
 
 /// `make` takes an access point's index, or None for the central unit.
-std::shared_ptr<scheme_recipe> halves_recipe(std::string name, std::string source, py::object make)
+std::shared_ptr<scheme_recipe>
+halves_recipe(std::string name, std::string source, py::object make, bool plans)
 {
     const auto half = [held = share(std::move(make))](std::optional<int> index) {
         const py::gil_scoped_acquire locked;
         return share((*held)(index));
     };
-    return std::make_shared<scheme_recipe>(
-        scheme_recipe{ { .name = std::move(name),
-                         .source = std::move(source),
-                         .has_state = true,
-                         .reports = report_kind::users },
-                       [half](const scheme& settings, int index, const llr_tap&) {
-                           return std::make_unique<python_ap>(settings.net(), half(index));
-                       },
-                       [half](const scheme& settings) {
-                           return std::make_unique<python_cpu>(settings.net(), half(std::nullopt));
-                       } });
+    return std::make_shared<scheme_recipe>(scheme_recipe{
+        { .name = std::move(name),
+          .source = std::move(source),
+          .has_state = true,
+          .plans = plans,
+          .reports = report_kind::users },
+        [half](const scheme& settings, int index, const llr_tap&) {
+            return std::make_unique<python_ap>(settings.net(), half(index));
+        },
+        [half, plans](const scheme& settings) {
+            return std::make_unique<python_cpu>(settings.net(), half(std::nullopt), plans);
+        } });
 }
 
 } // namespace
 
+void bind_drop_rules(py::module_& m);
+void bind_signals(py::module_& m);
+
 void bind_users(py::module_& m)
 {
+    bind_drop_rules(m);
+    bind_signals(m);
     m.def("rule_recipe", &rule_recipe);
     m.def("halves_recipe", &halves_recipe);
     py::class_<known_words>(m, "Known")
@@ -270,14 +271,16 @@ void bind_users(py::module_& m)
             return known_words{ net, frame, {} };
         }))
         .def("copy", [](const known_words& known) { return known; })
-        .def("basis", &known_words::basis)
+        .def_readonly("network", &known_words::net)
+        .def_readonly("frame", &known_words::frame)
+        .def("basis", &basis_of)
         .def("contains",
              [](const known_words& known, const array<std::uint8_t>& row) {
-                 return known.span.contains(known.equation_of(row));
+                 return known.span.contains(equation_of(known, row));
              })
         .def("add",
              [](known_words& known, const array<std::uint8_t>& row, const py::bytes& data) {
-                 const layer_set g = known.equation_of(row);
+                 const layer_set g = equation_of(known, row);
                  const auto word = span_of(data);
                  return word.size() == word_bytes_of(known.net, g) && !word.empty() &&
                         word_is_valid(crc_mask(known.frame, g), word) && known.span.insert(g, word);
@@ -288,7 +291,7 @@ void bind_users(py::module_& m)
                              span_of(words), known.span);
              })
         .def("word", [](const known_words& known, const array<std::uint8_t>& row) {
-            const layer_set g = known.equation_of(row);
+            const layer_set g = equation_of(known, row);
             require(known.span.contains(g),
                     "the word of an equation that is not known was asked for");
             bytes word(word_bytes_of(known.net, g));

@@ -86,10 +86,7 @@ class City:
                 return "ap" if terminal in at_an_ap else "central"
             return "lost" if losses[terminal] > self._losses[terminal] else "silent"
 
-        ap_places, terminal_places = (
-            np.reshape(places, (-1, 3))[:, :2]
-            for places in air._model.places(air._seed, last["number"])
-        )
+        ap_places, terminal_places = air._channel._places(air._model, air._seed, last["number"])
         payloads = zip(last["link_bits"], last["word_bits"], strict=True)
         return Scene(
             frame=last["number"],

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .. import _native
 from ..phy.channel import as_channel
+from ..phy.custom.calls import Failures
 from ..phy.scheme import Scheme
 from ..settings.checks import (
     MAX_FRAMES,
@@ -44,17 +45,19 @@ class fading_channel(_native.fading_channel):
     def __init__(
         self, network: Network, snr_db: float = 20, channel: Any = None, seed: int = 1
     ) -> None:
-        channel, seed = as_channel(channel), check_seed(seed)
-        model = channel._to_flat(instance("the network", network, Network))
+        channel = as_channel(channel)._loaded(instance("the network", network, Network))
+        seed, failures = check_seed(seed), Failures()
+        model = channel._to_flat(network, failures)
         super().__init__(network, check_snr(snr_db), model, seed)
+        self._failures = failures
         self._network, self._seed, self._channel, self._model = network, seed, channel, model
 
     def set_snr_db(self, snr_db: float) -> None:
         self._set_snr_db(check_snr(snr_db))
 
     def set_channel(self, channel: Any) -> None:
-        channel = as_channel(channel)
-        model = channel._to_flat(self._network)
+        channel = as_channel(channel)._loaded(self._network)
+        model = channel._to_flat(self._network, self._failures)
         self._set_fading(model)
         self._channel, self._model = channel, model
 

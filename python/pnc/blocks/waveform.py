@@ -56,6 +56,7 @@ class Waveform:
     ) -> Any:
         """For flowgraphs. Returns the block that has an output for each antenna."""
         air = fading_channel(network, snr_db, channel, seed)
+        graph.add_check(air._failures.raise_first)
         for terminal, source in enumerate(sources):
             graph.connect(source, (air, terminal))
         return air

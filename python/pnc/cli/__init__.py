@@ -15,7 +15,8 @@ from .._native import __version__
 from ..files.home import bear_read_only_home
 from ..phy.custom.code import users_traceback
 from .output import shown
-from .scenario import with_scenario
+from .own_code import add_parameters, load_own_code
+from .scenario import options_of, with_scenario
 
 _COMMANDS = {
     "uplink": "run the whole uplink as a flowgraph, on random data or on files",
@@ -68,6 +69,8 @@ def _parser(name: str) -> argparse.ArgumentParser:
         "--config", metavar="FILE.toml", help="options by their long names; the command line wins"
     )
     _module(name).add_arguments(parser)
+    if "scheme" in options_of(parser):
+        add_parameters(parser)
     return parser
 
 
@@ -93,6 +96,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             say_once = cache(_say)  # a file may be read more than once
             warnings.showwarning = lambda message, *_: say_once(str(message))
+            if name != "sweep":
+                load_own_code(args)
             status: int = _module(name).run(args)
         sys.stdout.flush()
         return status

@@ -14,7 +14,7 @@ from ..files.channels import gain_hint
 from ..files.channels.reader import read_sizes
 from ..files.positions import read_positions
 from ..phy.channel import Channel
-from ..phy.custom.code import as_design
+from ..phy.custom.code import as_design, codes_in, parameters_of, with_names
 from ..phy.scheme import SCHEMES, Scheme, resolve_table
 from ..settings.declared import BY_NAME, SET_BY_MCS, Owner, Setting, settings_of
 from ..settings.names import value_text
@@ -97,14 +97,27 @@ def values_in(option: str, text: str, parse: Callable[[str], Any] = number) -> l
     return values
 
 
+def comma_parts(text: str) -> list[str]:
+    """Commas within the brackets of FILE.py:NAME(a=1,b=2) part nothing."""
+    return [part.strip() for part in re.findall(r"(?:\.py:[^,(]*\([^()]*\)|[^,])+", text)]
+
+
 def one_or_many(option: str, parse: Callable[[str], Any], text: str) -> Any:
     """For a sweep: a list if the text has several values."""
     if not re.search(r"[,:]", text):
         return parse(text)
     try:
+        if ".py" in text:
+            parts = ([p] if ".py" in p else values_in(option, p, parse) for p in comma_parts(text))
+            values = [value for part in parts for value in part]
+            return values if len(values) > 1 else values[0]
         return values_in(option, text, parse)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error).removeprefix(f"{option} ")) from None
+
+
+def _or_code(parse: Callable[[str], Any], text: str) -> Any:
+    return text if ".py" in text else parse(text)
 
 
 def _or_none(parse: Callable[[str], Any], text: str) -> Any:
@@ -115,6 +128,8 @@ def add_setting(group: Any, setting: Setting, sweeps: bool = False) -> None:
     option, parse = f"--{setting.key}", _PARSERS.get(setting.kind, str)
     if setting.is_off_by_default and setting.kind in ("count", "number"):
         parse = partial(_or_none, parse)
+    if setting.arguments:
+        parse = partial(_or_code, parse)
     default = (
         ""
         if setting.is_off_by_default
@@ -125,7 +140,9 @@ def add_setting(group: Any, setting: Setting, sweeps: bool = False) -> None:
         dest=setting.name,
         type=partial(one_or_many, option, parse) if sweeps and setting.is_scalar else parse,
         metavar="|".join(map(str, setting.choices)) or setting.metavar,
-        help=setting.help + default,
+        help=setting.help
+        + ". Or your own function, as FILE.py:NAME" * (setting.name == "mcs")
+        + default,
     )
 
 
@@ -198,7 +215,7 @@ def add_channel(parser: argparse.ArgumentParser, sweeps: bool = False) -> None:
 
 def sizes_of_files(args: argparse.Namespace) -> dict[str, int]:
     """A file of positions or of coefficients sets the sizes that are not given."""
-    if getattr(args, "positions", None):
+    if getattr(args, "positions", None) and not getattr(args, "coefficients", None):
         positions = read_positions(args.positions)
         return {"aps": len(positions.aps), "terminals": len(positions.terminals)}
     usual = {name: BY_NAME[name].default for name in ("aps", "terminals", "antennas")}
@@ -234,8 +251,13 @@ def loaded_channel(args: argparse.Namespace, network: Network, snr_db: float) ->
 
 def echo(args: argparse.Namespace, scheme: Scheme) -> dict[str, Any]:
     """For JSON: a scheme's settings, as they are in use."""
-    own = {"scheme": scheme.name, "source": scheme.source or None}
+    own: dict[str, Any] = {"scheme": scheme.name, "source": scheme.source or None}
+    own["parameters"] = dict(parameters_of(codes_in(vars(args)).values()))
     table = {"table": scheme.table and scheme.table._identity(), "states": args.states}
     return (
-        vars(scheme.network) | {"symbols": scheme.network.symbols} | own | scheme._receiver | table
+        vars(scheme.network)
+        | {"symbols": scheme.network.symbols}
+        | own
+        | with_names(scheme._receiver)
+        | table
     )

@@ -28,8 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--against",
         metavar="SETTING",
-        help="what a measure is drawn against: any setting, such as aps; or backhaul for the total "
-        "load, with a point for each scheme (default: the SNR, or else what was swept)",
+        help="what a measure is drawn against: any setting or parameter, such as aps; or backhaul "
+        "for the total load, with a point for each scheme (default: the SNR, or else what was "
+        "swept)",
     )
     parser.add_argument("--overlay", action="store_true", help="draw all networks in one panel")
     parser.add_argument(
@@ -40,6 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the outage that --kind backhaul asks for (default: 0.01)",
     )
     parser.add_argument("--title", metavar="TEXT")
+    parser.add_argument(
+        "--label", action="append", metavar="TEXT", help="once for each curve, in the files' order"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -49,16 +53,21 @@ def run(args: argparse.Namespace) -> int:
     if args.overlay and (args.kind not in _MEASURES or args.against == "backhaul"):
         raise ValueError("--overlay is for a measure against a setting")
     if args.kind == "backhaul":
-        curves.plot_backhaul(args.out, args.outage, args.title)
+        curves.plot_backhaul(args.out, args.outage, args.title, labels=args.label)
     elif args.kind == "terminals":
-        curves.plot_terminals(args.out, args.title)
+        curves.plot_terminals(args.out, args.title, labels=args.label)
     elif args.kind == "cdf":
-        curves.plot_cdf(args.out, args.title)
+        curves.plot_cdf(args.out, args.title, labels=args.label)
     elif args.against == "backhaul":
-        curves.plot_tradeoff(args.out, args.title, measure=args.kind)
+        curves.plot_tradeoff(args.out, args.title, measure=args.kind, labels=args.label)
     else:
         curves.plot(
-            args.out, args.title, measure=args.kind, against=args.against, overlay=args.overlay
+            args.out,
+            args.title,
+            measure=args.kind,
+            against=args.against,
+            overlay=args.overlay,
+            labels=args.label,
         )
     if unfinished := sum(not point.complete for point in curves):
         print(

@@ -125,7 +125,7 @@ def replay_from(args: argparse.Namespace) -> tuple[list[Recording], Settings]:
     if args.out is not None and seed is not None:
         raise ValueError("--out is for files, but these recordings hold the random data of a seed")
     network = Network(**{name: value for name, value in values.items() if value is not None})
-    scheme = args.scheme or _recorded_scheme(described)
+    scheme = str(args.scheme or _recorded_scheme(described))
     return recordings, Settings(network=network, scheme=scheme, seed=seed, files=files)
 
 

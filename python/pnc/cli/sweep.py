@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from inspect import signature
 from pathlib import Path
 
 from ..files.disk import cache_folder, check_writable
@@ -22,6 +23,7 @@ from ..settings.names import describe, limits_text
 from ..settings.network import Network
 from ..study.sweep import DEFAULT_ERRORS, DEFAULT_MOST_FRAMES, sweep
 from . import options, output
+from .own_code import parameters_in
 from .sweep_display import live_table, table_lines
 from .waveform_options import add_waveform, base_waveform
 
@@ -69,7 +71,7 @@ def add_workers(parser: argparse.ArgumentParser) -> None:
 
 def _schemes(lists: list[str]) -> list[str | UserCode]:
     # A file's name may have spaces in it.
-    parts = (part.strip() for text in lists for part in text.split(","))
+    parts = (part for text in lists for part in options.comma_parts(text))
     return [
         as_design(name) for part in parts for name in ([part] if ".py" in part else part.split())
     ]
@@ -82,7 +84,7 @@ def _results_path(args: argparse.Namespace, schemes: list[str | UserCode]) -> It
         yield Path(args.out)
         return
     settings = {k: v for k, v in vars(args).items() if k not in ("jobs", "scheduler", "json")}
-    settings["scheme"] = [s if isinstance(s, str) else (s.name, s.source) for s in schemes]
+    settings["scheme"] = [s if isinstance(s, str) else (s.name, s.full_source) for s in schemes]
     for name in ("table", *(setting.name for setting in SETTINGS if setting.kind == "file")):
         if settings[name] and os.path.exists(settings[name]):
             settings[name] = (os.path.abspath(settings[name]), os.stat(settings[name]).st_mtime_ns)
@@ -101,6 +103,8 @@ def run(args: argparse.Namespace) -> int:
     settings = options.sizes_of_files(args) | options.given(
         args, "network", "receiver", "channel", "radios"
     )
+    if odd := (parameters := parameters_in(args.param)).keys() & signature(sweep).parameters:
+        raise ValueError(f"{min(odd)} is an argument of the sweep; rename your parameter")
     started = time.perf_counter()
     try:
         with _results_path(args, schemes) as path, live_table() as show:
@@ -120,7 +124,7 @@ def run(args: argparse.Namespace) -> int:
                 scheduler=args.scheduler,
                 out=path,
                 progress=show,
-                **settings,
+                **settings | parameters,
             )
             try:
                 curves = measure()
@@ -133,8 +137,10 @@ def run(args: argparse.Namespace) -> int:
         print("pnc: interrupted; the same command resumes", file=sys.stderr)
         return 130
     network = curves[0].network
-    given = len(Channel(coefficients=args.coefficients)._trace(network))
-    if (used := min(point.frames for point in curves)) < given:
+    least = min(curves, key=lambda point: point.frames)
+    timing = {name: least.settings[name] for name in ("pilots", "coherence", "drop_frames")}
+    trace = Channel(coefficients=args.coefficients, drop_gains=args.drop_gains, **timing)
+    if (used := least.frames) < (given := trace._pass_frames(least.network)):
         print(f"pnc: a point used only the first {used} of the {given} channels", file=sys.stderr)
     if args.json:
         output.print_json(

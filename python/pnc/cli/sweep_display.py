@@ -12,7 +12,7 @@ from rich.text import Text
 
 from ..files.results.grouping import varying
 from ..files.results.point import Point
-from ..settings.names import setting_text
+from ..settings.names import applies, setting_text
 from .output import shown
 
 _SECONDS_BETWEEN_LINES = 5.0
@@ -23,9 +23,8 @@ def table_lines(points: Iterable[Point]) -> list[str]:
     swept = varying(points, "scheme", "snr_db", "table", "source")
 
     def name(point: Point) -> str:
-        return shown(
-            ", ".join([point.scheme, *(setting_text(n, point.settings[n]) for n in swept)])
-        )
+        own = (setting_text(n, point.settings[n]) for n in swept if applies(point.settings, n))
+        return shown(", ".join([point.scheme, *own]))
 
     width = max([6, *(len(name(point)) for point in points)])
     has_drops = any(point.drop_frames > 1 for point in points)

@@ -12,6 +12,7 @@ from ..blocks.ofdm import Ofdm
 from ..blocks.playback import HEADER_OPTIONS
 from ..blocks.transfer.sender import sent_names
 from ..files.results.measures import channel_uses, ebn0_db, packet_rates
+from ..phy.custom.code import with_names
 from ..phy.scheme import Scheme
 from ..runtime.replay import Replay
 from ..runtime.uplink import Uplink
@@ -101,7 +102,8 @@ def _simulation(args: argparse.Namespace) -> tuple[Scheme, Uplink]:
 
 def _replay(args: argparse.Namespace) -> tuple[Scheme, Replay]:
     recordings, settings = replay_from(args)
-    args.scheme, args.seed, args.snr, args.waveform = settings.scheme, settings.seed, None, "ofdm"
+    args.scheme = args.scheme or settings.scheme
+    args.seed, args.snr, args.waveform = settings.seed, None, "ofdm"
     if settings.files and args.out is None:
         print("pnc: these recordings hold files; --out DIR would save them", file=sys.stderr)
     scheme = options.scheme_from(args, settings.network)
@@ -162,7 +164,7 @@ def _show(args: argparse.Namespace, scheme: Scheme, result: dict[str, Any]) -> N
 def _echo(args: argparse.Namespace, scheme: Scheme) -> dict[str, Any]:
     """Every setting, by its option's name; None for those that a run does not use."""
     waveform = waveform_from(args)
-    used = options.channel_from(args)._values()
+    used = with_names(options.channel_from(args)._values())
     used |= waveform.impairments._values() if isinstance(waveform, Ofdm) else {}
     simulated = {
         setting.key.replace("-", "_"): (options.given(args, "radios") if args.replay else used).get(

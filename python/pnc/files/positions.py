@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..settings.checks import numbers
+from ..settings.network import Network
 from .channels.cells import parse_number, quoted
 from .channels.limits import MAX_APS, MAX_TERMINALS
 from .channels.reader import naming
@@ -60,6 +61,31 @@ def positions_from(given: Any) -> Positions:
     if doubt := _doubt_of_units(positions):
         warnings.warn(f"the positions: {doubt}", stacklevel=1)
     return positions
+
+
+def places_by_drop(given: Any, network: Network, matrices: int) -> tuple[NDArray[np.float64], ...]:
+    """[drop, node, 3] for the access points and the terminals of a trace with so many matrices."""
+    if isinstance(given, Positions):
+        given = given.places()
+    if not (isinstance(given, list | tuple | np.ndarray) and len(given) == 2):
+        raise ValueError("the positions must be a file, or a pair of arrays for aps and terminals")
+    found = []
+    for part, name in zip(map(_coordinates, given), ("aps", "terminals"), strict=True):
+        count = getattr(network, name)
+        if part.ndim > 3 or part.shape[-2:] not in ((count, 2), (count, 3)) or not part.size:
+            raise ValueError(
+                f"the positions of the {name} have shape {part.shape}; give a row of x, y and "
+                f"optionally z for each of the {count}, or such rows for each drop"
+            )
+        if not (abs(part) <= MAX_METRES).all():
+            raise ValueError(f"the positions must be numbers up to {MAX_METRES:g} metres")
+        part = part.reshape(-1, *part.shape[-2:])
+        if matrices % len(part):
+            raise ValueError(
+                f"the positions are of {len(part)} drops, which the {matrices} matrices do not make"
+            )
+        found.append(np.pad(part, ((0, 0), (0, 0), (0, 3 - part.shape[2]))))
+    return tuple(found)
 
 
 def _coordinates(given: Any) -> NDArray[np.float64]:

@@ -3,10 +3,13 @@
 
 from .receiving import decode, llrs, rank_equations, solve
 from .sending import Draw, draw, encode, make_words, modulate, random_data
+from .signals import Signal, decode_all, subtract
 
 __all__ = [
     "Draw",
+    "Signal",
     "decode",
+    "decode_all",
     "draw",
     "encode",
     "llrs",
@@ -15,4 +18,5 @@ __all__ = [
     "random_data",
     "rank_equations",
     "solve",
+    "subtract",
 ]

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The fading between terminals and access points."""
 
+import copy
+import math
 import os
 import warnings
 from typing import Any
@@ -9,15 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from ..files.channels.reader import read_drop_gains, read_frames
-from ..files.positions import Positions, positions_from, read_positions
+from ..files.channels.reader import Given, read_drop_gains, read_given
+from ..files.positions import Positions, places_by_drop, positions_from, read_positions
 from ..settings.checks import brief, numbers
 from ..settings.declared import BY_NAME
 from ..settings.network import Network
 from ..settings.values import Declared, changed, declared
+from .custom import functions
+from .custom.calls import Failures
+from .custom.code import UserCode, codes_in, with_functions
 from .trace import Trace, digest
 
 _OF_DELAY_LINES = ("fading", "delay_spread_ns", "doppler_hz")
+_LEAST_BLOCKS = 8
 
 
 @declared("channel", eq=False)
@@ -25,33 +31,46 @@ class Channel(Declared):
     """Fading that is drawn anew for each frame or block. The default is flat Rayleigh fading.
 
     `coefficients` may also be an array [ap, terminal] or [ap, antenna, terminal], or a list of
-    those, one for each frame and repeating. `drop_gains` may also be an array [drop, ap, terminal].
-    `positions` may also be a pair of arrays, for the access points and the terminals, with a row of
-    x, y and optionally z for each, or with a complex x + jy for each.
+    those, one for each frame or block and repeating; or [drop, block, ap, antenna, terminal].
+    `drop_gains` may also be an array [drop, ap, terminal]. `positions` may also be a pair of
+    arrays, for the access points and the terminals, with a row of x, y and optionally z for each,
+    or with a complex x + jy for each. With coefficients they serve only for maps, and may have the
+    drop as a first axis. `power_control` and `pilot_rule` may be functions.
     """
+
+    def _prepared(self, values: dict[str, Any]) -> dict[str, Any]:
+        return with_functions(values)
+
+    def _codes(self) -> dict[str, UserCode]:
+        return codes_in(self._values())
 
     def _trace(self, network: Network) -> NDArray[Any]:
         """The given coefficients as (frames, all antennas, terminals); no frames if random."""
+        if _is_absent(self.coefficients):
+            return np.zeros((0, network.aps * network.antennas, network.terminals), complex)
+        if isinstance(self.coefficients, Trace):
+            return self.coefficients.coefficients
+        return self._given(network).matrices
+
+    def _given(self, network: Network) -> Given:
         flat = (network.aps * network.antennas, network.terminals)
         full = (network.aps, network.antennas, network.terminals)
         given = self.coefficients
-        if _is_absent(given):
-            return np.zeros((0, *flat), complex)
-        if isinstance(given, Trace):
-            return given.coefficients
         if isinstance(given, str | os.PathLike):
-            given = read_frames(given, network.aps, network.terminals, network.antennas)
+            return read_given(given, network.aps, network.terminals, network.antennas)
         is_complex = isinstance(given, np.ndarray) and given.dtype.kind == "c"
         trace = numbers("the channel coefficients", given, given.dtype if is_complex else complex)
+        if trace.size and trace.shape[2:] == full:
+            return Given(trace.reshape(-1, *flat), len(trace))
         if not trace.size or not any(
             shape in (trace.shape, trace.shape[1:]) for shape in (flat, full)
         ):
             raise ValueError(
                 f"the channel coefficients have shape {trace.shape}; {network.aps} aps and "
                 f"{network.terminals} terminals need {full if network.antennas > 1 else flat}, "
-                "or a list of those"
+                "or a list of those" + f"; or (drops, blocks, {str(full)[1:]}" * (trace.ndim > 4)
             )
-        return trace.reshape(-1, *flat)
+        return Given(trace.reshape(-1, *flat))
 
     def _drop_gains(self, network: Network) -> NDArray[Any] | None:
         given, shape = self.drop_gains, (network.aps, network.terminals)
@@ -68,16 +87,56 @@ class Channel(Declared):
         return gains.reshape(-1, *shape)
 
     def _held_trace(self, network: Network) -> Trace | None:
-        if isinstance(self.coefficients, Trace):
-            return self.coefficients
-        if not _is_absent(self.coefficients):
-            return Trace(network, self._trace(network), self._drop_gains(network))
+        if not _is_absent(trace := self.coefficients):
+            trace = trace if isinstance(trace, Trace) else self._new_trace(network)
+            if not _is_absent(given := self.positions):
+                given = read_positions(given) if isinstance(given, str | os.PathLike) else given
+                trace = copy.copy(trace)
+                trace.places = places_by_drop(given, network, len(trace.coefficients))
+            return trace
         if not _is_absent(self.drop_gains):
             raise ValueError(
                 "drop gains describe your own coefficients (--channel); to scale random fading, "
                 "give --gains-db"
             )
         return None
+
+    def _new_trace(self, network: Network) -> Trace:
+        given, gains = self._given(network), self._drop_gains(network)
+        if gains is None and given.drops > 1:
+            shape = -1, network.aps, network.antennas, network.terminals
+            drops = (np.reshape(each, shape) for each in np.split(given.matrices, given.drops))
+            gains = np.array([np.mean(abs(each).astype(float) ** 2, (0, 2)) for each in drops])
+            if (blocks := len(given.matrices) // given.drops) < _LEAST_BLOCKS:
+                warnings.warn(
+                    f"a drop's mean gains are taken from only {blocks} of its blocks, and so tell "
+                    "the receivers about its fading; give more blocks, or --drop-gains",
+                    stacklevel=1,
+                )
+        trace = Trace(network, given.matrices, gains)
+        try:
+            if given.positions and _is_absent(self.positions):
+                trace.places = places_by_drop(given.positions, network, len(given.matrices))
+        except ValueError as error:  # only a map needs them
+            warnings.warn(f"{self.coefficients}: {error}; they are left out", stacklevel=1)
+        return trace
+
+    def _pass_frames(self, network: Network) -> int:
+        """The frames in which given coefficients come round once; 1 for random fading."""
+        if not (trace := self._held_trace(network)):
+            return 1
+        span = self.coherence - self.pilots if self.coherence > self.pilots else network.symbols
+        drops = 1 if trace.drop_gains is None else len(trace.drop_gains)
+        frames = math.ceil(len(trace.coefficients) / drops / math.ceil(network.symbols / span))
+        return drops * (self.drop_frames if drops > 1 and self.drop_frames > 1 else frames)
+
+    def _places(self, model: _native.Fading, seed: int, frame: int) -> list[NDArray[np.float64]]:
+        """Of the access points and the terminals of a loaded channel: [node, 2], or empty."""
+        places: Any = model.places(seed, frame)
+        if (trace := self.coefficients) and trace.places:
+            index, count = model.matrix_of(frame, 0), len(trace.coefficients)
+            places = [each[index * len(each) // count] for each in trace.places]
+        return [np.reshape(each, (-1, 3))[:, :2] for each in places]
 
     def _gains(self, network: Network) -> NDArray[np.float64]:
         if self.gains_db is None:
@@ -92,8 +151,9 @@ class Channel(Declared):
         return np.asarray(10 ** (np.minimum(gains.ravel(), 300) / 10))
 
     def _positions(self) -> Positions | None:
+        """Those that give the path loss."""
         given = self.positions
-        if _is_absent(given):
+        if _is_absent(given) or not _is_absent(self.coefficients):
             return None
         if isinstance(given, str | os.PathLike):
             return read_positions(given)
@@ -104,13 +164,24 @@ class Channel(Declared):
         trace = self._held_trace(network)
         return self._with(coefficients=trace, drop_gains=None, positions=self._positions())
 
-    def _to_native(self, network: Network) -> _native.Fading:
+    def _to_native(self, network: Network, failures: Failures | None = None) -> _native.Fading:
         trace, positions = self._held_trace(network), self._positions()
         places = [part.tolist() for part in positions.places()] if positions else [[], []]
         shared = trace.native if trace else None
-        return _native.Fading(network, self._values(), self._gains(network), shared, *places)
+        codes, guarding = self._codes(), (failures or Failures()).guarding
+        values = self._values() | dict.fromkeys(codes)
+        model = _native.Fading(network, values, self._gains(network), shared, *places)
+        if self.pilot_rule and not self.pilots:
+            raise ValueError("a pilot rule needs --pilots; without them the channel is known")
+        power, pilots = codes.get("power_control"), codes.get("pilot_rule")
+        _native.set_drop_rules(
+            model,
+            power and guarding(functions.power_rule(power, network)),
+            pilots and guarding(functions.pilot_rule(pilots, network, self.pilots)),
+        )
+        return model
 
-    def _to_flat(self, network: Network) -> _native.Fading:
+    def _to_flat(self, network: Network, failures: Failures | None = None) -> _native.Fading:
         """For the ideal waveform, which has one path."""
         for name in changed(self._values()):
             if name in _OF_DELAY_LINES:
@@ -119,7 +190,7 @@ class Channel(Declared):
                     "the ideal waveform has one path, which holds for a frame"
                 )
         loaded = self._loaded(network)
-        fading = loaded._to_native(network)
+        fading = loaded._to_native(network, failures)
         if network.code == "convolutional" and 0 < self.coherence - self.pilots < network.symbols:
             warnings.warn(
                 "the convolutional code has no interleaver, so a codeword fails with its worst "

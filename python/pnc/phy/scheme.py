@@ -11,7 +11,8 @@ from ..settings.checks import brief, instance
 from ..settings.network import Network
 from ..settings.values import bound, changed, help_of
 from .custom.adapters import recipe_of
-from .custom.code import UserCode, as_design
+from .custom.calls import Failures
+from .custom.code import UserCode, as_design, codes_in, with_functions
 from .table import Table, default_table
 
 SCHEMES: tuple[str, ...] = tuple(_native.scheme_names())
@@ -59,14 +60,10 @@ class Scheme(_native.Scheme):
     ) -> None:
         self._network = instance("the network", network, Network)
         self._design = as_design(name)
-        self._receiver = bound("receiver", (), receiver)
-        self._failures: list[BaseException] = []
+        self._receiver = with_functions(bound("receiver", (), receiver))
+        self._failures = Failures()
         self.table = resolve_table(network, [self._design], table)
-        kind = (
-            self._design
-            if isinstance(self._design, str)
-            else recipe_of(self._design, network, self._receiver, self._failures)
-        )
+        kind = recipe_of(self._design, network, self._receiver, self._failures)
         native_table = self.table._to_native() if self.table else None
         super().__init__(network, kind, native_table, self._receiver)
         vars(self).update(self._receiver)
@@ -85,11 +82,10 @@ class Scheme(_native.Scheme):
         return "" if isinstance(self._design, str) else self._design.source
 
     def _raise_failure(self) -> None:
-        """A block can only log what a user's code raises. This raises it again."""
-        if self._failures:
-            failure = self._failures[0]
-            self._failures.clear()
-            raise failure
+        self._failures.raise_first()
+
+    def _codes(self) -> dict[str, UserCode]:
+        return codes_in({"scheme": self._design} | self._receiver)
 
     def _with(self, **receiver: Any) -> "Scheme":
         return _rebuild(self.network, self._design, self.table, self._receiver | receiver)

@@ -22,7 +22,10 @@ _DB = 10 / math.log(10)
 
 
 class Trace:
-    """`coefficients` is [frame, antenna, terminal], and `drop_gains` [drop, ap, terminal]."""
+    """`coefficients` is [matrix, antenna, terminal], and `drop_gains` [drop, ap, terminal]."""
+
+    places: tuple[NDArray[np.float64], ...] = ()
+    """Of the access points and the terminals, [drop, node, 3]. They decide no count."""
 
     def __init__(
         self, network: Network, coefficients: NDArray[Any], drop_gains: NDArray[Any] | None
@@ -35,7 +38,11 @@ class Trace:
         self.coefficients = self.native.coefficients().reshape(coefficients.shape)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Trace, (self.network, self.coefficients, self.drop_gains)
+        return Trace, (self.network, self.coefficients, self.drop_gains), {"places": self.places}
+
+    def __copy__(self) -> "Trace":
+        vars(made := object.__new__(Trace)).update(vars(self))
+        return made
 
     @cached_property
     def digests(self) -> tuple[str, str | None]:

@@ -11,11 +11,16 @@ from ..files.disk import StrPath
 from ..files.results.crossing import crossing
 from ..files.results.grouping import Curve
 from .page import is_one_axes, page
-from .styles import has_unlimited_backhaul, labels, panels_of, styles, title_of
+from .styles import has_unlimited_backhaul, legends, panels_of, styles, title_of
 
 
 def plot_backhaul(
-    curves: list[Curve], path: StrPath | None, outage: float, title: str | None, ax: Any
+    curves: list[Curve],
+    path: StrPath | None,
+    outage: float,
+    title: str | None,
+    ax: Any,
+    labels: Any,
 ) -> Any:
     if not 0 < outage < 1:
         raise ValueError(f"the outage must lie between 0 and 1, not {outage}")
@@ -24,9 +29,10 @@ def plot_backhaul(
         raise ValueError(
             f"no curve with a backhaul load has points on both sides of outage {outage:g}"
         )
+    all_texts = legends(panels, "snr_db", labels)
     with page(path, len(panels), (6.0, 3.8), title, ax) as all_axes:
-        for axes, panel in zip(all_axes, panels, strict=True):
-            _draw(axes, panel, outage)
+        for axes, panel, texts in zip(all_axes, panels, all_texts, strict=True):
+            _draw(axes, panel, texts, outage)
             axes.set(
                 title=title_of(panel, "snr_db"),
                 xlabel="Backhaul payload over user bits",
@@ -40,10 +46,10 @@ def _place(curve: Curve, outage: float) -> tuple[float, float] | None:
     return found if found and not math.isnan(found[1]) else None
 
 
-def _draw(axes: Any, panel: list[Curve], outage: float) -> None:
+def _draw(axes: Any, panel: list[Curve], texts: list[str], outage: float) -> None:
     drawn = []
     heaviest = 2.0
-    for curve, style, name in zip(panel, styles(panel), labels(panel, "snr_db"), strict=True):
+    for curve, style, name in zip(panel, styles(panel), texts, strict=True):
         if not (place := _place(curve, outage)):
             warnings.warn(
                 f"left out {name}: it has no points on both sides of outage {outage:g}",

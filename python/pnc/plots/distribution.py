@@ -11,12 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 from ..files.disk import StrPath
 from ..files.results.point import Point
 from .page import is_one_axes, page
-from .styles import labels, panels_of, styles, styles_of, title_of
+from .styles import legends, panels_of, styles, styles_of, title_of
 
 _SIZE = (6.4, 3.6)
 
 
-def plot_cdf(points: list[Point], path: StrPath | None, title: str | None, ax: Any) -> Any:
+def plot_cdf(
+    points: list[Point], path: StrPath | None, title: str | None, ax: Any, labels: Any
+) -> Any:
     rows = [[point] for point in points if point._terminal_goodputs]
     lack = "no whole drop, or no packet counts; run the sweep further"
     if points and not rows:
@@ -30,9 +32,10 @@ def plot_cdf(points: list[Point], path: StrPath | None, title: str | None, ax: A
             stacklevel=3,
         )
     panels = panels_of(rows, "", is_one_axes(ax))
+    all_texts = legends(panels, "", labels)
     with page(path, len(panels), _SIZE, title, ax) as all_axes:
-        for axes, panel in zip(all_axes, panels, strict=True):
-            for [point], style, name in zip(panel, styles(panel), labels(panel, ""), strict=True):
+        for axes, panel, texts in zip(all_axes, panels, all_texts, strict=True):
+            for [point], style, name in zip(panel, styles(panel), texts, strict=True):
                 values, counts = zip(*point._terminal_goodputs, strict=True)
                 _draw(axes, values, counts, name, style)
             _frame(axes, title_of(panel, ""), "Goodput in a drop (bits a symbol)", ax is None)

@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Panels, labels and colours of curves. A scheme looks the same in every figure."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from itertools import cycle
 from typing import Any
 
 from .. import _native
 from ..files.results.grouping import Curve, varying
+from ..files.results.point import Point
+from ..settings.checks import brief
 from ..settings.declared import BY_NAME, FOLLOW_MCS
-from ..settings.names import describe, limits_text, setting_text
+from ..settings.names import applies, describe, limits_text, setting_text
 from .page import literal
 
 # Okabe and Ito's colours, with a marker each for print in grey.
@@ -65,7 +67,43 @@ def title_of(panel: list[Curve], against: str) -> str:
     return describe(network, differing) + layers + limits.replace(", ", "\n", 1)
 
 
-def labels(panel: list[Curve], against: str) -> list[str]:
+def legends(
+    panels: list[list[Curve]],
+    against: str,
+    given: Any,
+    note: Callable[[Curve], str] = lambda _: "",
+) -> list[list[str]]:
+    """Each panel's labels: the user's where `given` has one, or else our own with their note."""
+    own = [_labels(panel, against) for panel in panels]
+    if isinstance(given, Mapping):
+        names = {curve[0].scheme for panel in panels for curve in panel}.union(*own)
+        if unknown := [key for key in given if key not in names]:
+            listed = "; ".join(dict.fromkeys(text for texts in own for text in texts))
+            raise ValueError(f"no curve is called {brief(unknown[0])}; they are: {listed}")
+    elif not (given is None or callable(given)):
+        if isinstance(given, str) or not isinstance(given, Iterable):
+            raise ValueError(f"labels must be a list, a dict or a function, not {brief(given)}")
+        given = list(given)
+        if odd := [texts for texts in own if len(texts) != len(given)]:
+            listed = "; ".join(odd[0])
+            raise ValueError(f"there are {len(given)} labels for {len(odd[0])} curves: {listed}")
+
+    def label(place: int, curve: Curve, text: str) -> str:
+        scheme = curve[0].scheme
+        if isinstance(given, Mapping):
+            is_renamed = text not in given and scheme in given
+            chosen = f"{given[scheme]}{text[len(scheme) :]}" if is_renamed else given.get(text)
+        else:
+            chosen = given(curve[0]) if callable(given) else given and given[place]
+        return literal(text + note(curve) if chosen is None else chosen)
+
+    return [
+        [label(place, *pair) for place, pair in enumerate(zip(panel, texts, strict=True))]
+        for panel, texts in zip(panels, own, strict=True)
+    ]
+
+
+def _labels(panel: list[Curve], against: str) -> list[str]:
     """The scheme, and whichever settings tell the panel's curves apart."""
     firsts = [curve[0] for curve in panel]
     names = varying(firsts, against, "scheme", "table", "source")
@@ -77,16 +115,22 @@ def labels(panel: list[Curve], against: str) -> list[str]:
     is_mixed = len({point._old_edition for point in firsts}) > 1
     texts = []
     for point in firsts:
-        parts = [point.scheme, *(_told_apart(name, point.settings[name]) for name in names)]
+        own = [name for name in names if applies(point.settings, name)]
+        parts = [point.scheme, *(_told_apart(name, point.settings[name]) for name in own)]
         rivals = [other for other in firsts if other.scheme == point.scheme]
         is_cut = point.table != "none" and not point.table.startswith("all")
         if is_cut or (len({other.table for other in rivals}) > 1 and not names):
             parts.append(point.table.rpartition(" ")[0])
-        if len({other.source for other in rivals}) > 1:
+        if (
+            len(
+                {other.source for other in rivals if _idea(other, against) == _idea(point, against)}
+            )
+            > 1
+        ):
             parts.append(point.source)
         if is_mixed and point._old_edition is not None:
             parts.append(f"edition {point.edition}")
-        texts.append(literal(", ".join(parts)))
+        texts.append(", ".join(parts))
     return texts
 
 
@@ -102,8 +146,16 @@ def _traits(scheme: str) -> dict[str, Any]:
     return _native.scheme_traits(scheme) or {}
 
 
-def styles(panel: list[Curve]) -> list[dict[str, Any]]:
-    return styles_of(curve[0].scheme for curve in panel)
+def _idea(point: Point, against: str) -> str:
+    """The scheme, with any functions and parameters of the user's."""
+    return point.scheme + "".join(f" {item}" for item in point._own.items() if item[0] != against)
+
+
+def styles(panel: list[Curve], against: str = "") -> list[dict[str, Any]]:
+    """Curves that differ in a user's functions or parameters differ in colour."""
+    firsts = [curve[0] for curve in panel]
+    is_alike = len({_idea(point, against).removeprefix(point.scheme) for point in firsts}) == 1
+    return styles_of(point.scheme if is_alike else _idea(point, against) for point in firsts)
 
 
 def styles_of(schemes: Iterable[str]) -> list[dict[str, Any]]:

@@ -9,17 +9,20 @@ from matplotlib.ticker import MaxNLocator
 from ..files.disk import StrPath
 from ..files.results.point import Point
 from .page import is_one_axes, page
-from .styles import labels, panels_of, styles, title_of
+from .styles import legends, panels_of, styles, title_of
 
 
-def plot_terminals(points: list[Point], path: StrPath | None, title: str | None, ax: Any) -> Any:
+def plot_terminals(
+    points: list[Point], path: StrPath | None, title: str | None, ax: Any, labels: Any
+) -> Any:
     rows = [[point] for point in points if point.terminal_losses and point.packet_frames]
     if points and not rows:
         raise ValueError("these results lack each terminal's losses; run the sweep again")
     panels = panels_of(rows, "", is_one_axes(ax))
+    all_texts = legends(panels, "", labels)
     with page(path, len(panels), (6.4, 3.6), title, ax) as all_axes:
-        for axes, panel in zip(all_axes, panels, strict=True):
-            looks = zip(panel, styles(panel), labels(panel, ""), strict=True)
+        for axes, panel, texts in zip(all_axes, panels, all_texts, strict=True):
+            looks = zip(panel, styles(panel), texts, strict=True)
             for place, ([point], style, name) in enumerate(looks):
                 x = np.arange(len(point.terminal_losses)) + 0.6 * ((place + 0.5) / len(panel) - 0.5)
                 ends = point._terminal_intervals()

@@ -6,16 +6,21 @@ from operator import attrgetter
 from typing import Any
 
 from ..files.disk import StrPath
-from ..files.results.grouping import split, varying
+from ..files.results.grouping import Curve, split, varying
 from ..files.results.point import Point
 from ..settings.declared import LIMITS
 from .measures import draw_intervals, measured
 from .page import is_one_axes, page
-from .styles import has_unlimited_backhaul, labels, panels_of, styles, title_of
+from .styles import has_unlimited_backhaul, legends, panels_of, styles, title_of
 
 
 def plot_tradeoff(
-    points: list[Point], measure_name: str, path: StrPath | None, title: str | None, ax: Any
+    points: list[Point],
+    measure_name: str,
+    path: StrPath | None,
+    title: str | None,
+    ax: Any,
+    labels: Any,
 ) -> Any:
     """A curve joins the points of a limit, if one was swept, and otherwise those of the SNR."""
     measure, points = measured(measure_name, measured("backhaul_total", points)[1])
@@ -25,16 +30,17 @@ def plot_tradeoff(
     load = attrgetter("backhaul_per_symbol" if per_symbol else "backhaul_total")
     unit = "" if per_symbol else "×"
     panels = panels_of(split(points, along), along, is_one_axes(ax))
+
+    def note(curve: Curve) -> str:
+        floats = ", as floats" if has_unlimited_backhaul(curve) else ""
+        digits = ".0f" if load(curve[0]) >= 100 else ".3g"
+        return f" ({load(curve[0]):{digits}}{unit}{floats})" * (len(curve) == 1)
+
+    all_texts = legends(panels, along, labels, note)
     with page(path, len(panels), (6.4, 3.9), title, ax) as all_axes:
-        for axes, panel in zip(all_axes, panels, strict=True):
-            for curve, style, name in zip(panel, styles(panel), labels(panel, along), strict=True):
+        for axes, panel, texts in zip(all_axes, panels, all_texts, strict=True):
+            for curve, style, name in zip(panel, styles(panel), texts, strict=True):
                 loads = list(map(load, curve))
-                note = ", as floats" if has_unlimited_backhaul(curve) else ""
-                note = (
-                    f" ({loads[0]:.{5 if per_symbol else 3}g}{unit}{note})"
-                    if len(curve) == 1
-                    else ""
-                )
                 look = style | {
                     "markersize": 7,
                     "linewidth": 0.6,
@@ -43,9 +49,7 @@ def plot_tradeoff(
                 draw_intervals(axes, measure, loads, curve, look)
                 values = [measure.of(p)[0] if measure.shows(p) else math.nan for p in curve]
                 # Where two schemes coincide, the earlier one stays visible.
-                axes.plot(
-                    loads, values, label=name + note, zorder=3 - len(axes.lines) / 1e3, **look
-                )
+                axes.plot(loads, values, label=name, zorder=3 - len(axes.lines) / 1e3, **look)
             every = [point for curve in panel for point in curve]
             snr = "" if "snr_db" in varying(every) else f", {every[0].snr_db:g} dB"
             axes.set(title=title_of(panel, along) + snr, xscale="log")

@@ -12,7 +12,7 @@ from typing import Any, Literal
 Owner = Literal["network", "receiver", "channel", "radios"]
 """Who holds a setting: Network, Scheme, Channel or Impairments. Peers must share the network's."""
 
-Kind = Literal["count", "number", "fraction", "choice", "rates", "gains", "file"]
+Kind = Literal["count", "number", "fraction", "choice", "rates", "gains", "file", "function"]
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,8 @@ class Setting:
     """On the command line, if not the name."""
     words: str = ""
     """In messages, if not the name."""
+    arguments: str = ""
+    """Of the user's function that may be its value. Results hold that function's name."""
 
     @property
     def key(self) -> str:
@@ -45,6 +47,10 @@ class Setting:
     @property
     def is_scalar(self) -> bool:
         return self.kind not in ("gains", "file")
+
+    @property
+    def is_native(self) -> bool:
+        return self.is_scalar and self.kind != "function"
 
     @property
     def is_off_by_default(self) -> bool:
@@ -101,6 +107,13 @@ SETTINGS = (
     Setting("max_rounds", "receiver", "count", None, "Most round trips",
             "the most round trips in a frame, after the access points' reports", (0, 255),
             metavar="R", words="the most round trips"),
+    Setting("plan", "receiver", "function", None, "Plan",
+            "your own function that divides the limit among the access points' beams, for beams, "
+            "planned-iq and planned", metavar="FILE.py:NAME", words="the plan",
+            arguments="network, gains, limit"),
+    Setting("mcs_rule", "receiver", "function", None, "MCS rule",
+            "your own function that chooses each terminal's MCS for a drop, with the MCS auto",
+            metavar="FILE.py:NAME", words="the MCS rule", arguments="network, gains"),
 
     Setting("k_factor", "channel", "number", 0.0, "Rician K",
             "direct over scattered power, linear; 0 is Rayleigh fading", (0, 1e12), metavar="K",
@@ -147,8 +160,12 @@ SETTINGS = (
             "given, it is independent", (0.01, 1e5), metavar="METRES",
             words="the shadowing distance in metres"),
     Setting("power_control", "channel", "number", 0.0, "Power control",
-            "the share of their lead in dB that stronger terminals give up; 0 is full power",
-            (0, 1), metavar="E", words="the exponent of power control"),
+            "the share of their lead in dB that stronger terminals give up; 0 is full power. Or "
+            "your own function, as FILE.py:NAME",
+            (0, 1), metavar="E", words="the power control", arguments="network, gains"),
+    Setting("pilot_rule", "channel", "function", None, "Pilot rule",
+            "your own function that gives each terminal its pilot for a drop",
+            metavar="FILE.py:NAME", words="the pilot rule", arguments="network, gains, pilots"),
 
     Setting("clock_ppm", "radios", "number", 0.0, "Clock offset (ppm)",
             "access points are alternately this far slow and fast, in carrier and in sample clock",
@@ -186,6 +203,7 @@ LIMITS = ("total_limit", "link_limit")
 SET_BY_MCS = ("qam", "layer_bits", "code", "code_rate")
 FOLLOW_MCS = (*SET_BY_MCS, "symbols")
 BY_NAME = {setting.name: setting for setting in SETTINGS}
+FUNCTIONS = tuple(setting.name for setting in SETTINGS if setting.arguments)
 
 
 def settings_of(*owners: Owner) -> tuple[Setting, ...]:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import Any
 
-from .declared import BY_NAME, LIMITS
+from .declared import BY_NAME, FUNCTIONS, LIMITS
 from .network import SIZES, Network
 
 
@@ -23,7 +23,13 @@ def value_text(name: str, value: Any) -> str:
 
 
 def setting_text(name: str, value: Any) -> str:
-    return f"{'MCS' if name == 'mcs' else name.replace('_', ' ')} {value_text(name, value)}"
+    title = name.replace("mcs", "MCS") if name in BY_NAME else name
+    return f"{title.replace('_', ' ')} {value_text(name, value)}"
+
+
+def applies(settings: Mapping[str, Any], name: str) -> bool:
+    """False for a user's function or parameter that these settings do without."""
+    return name in settings and not (name in FUNCTIONS and settings[name] is None)
 
 
 def limits_text(settings: Mapping[str, Any], without: Collection[str] = ()) -> str:

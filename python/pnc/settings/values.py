@@ -3,6 +3,7 @@
 
 import difflib
 import inspect
+import os
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -28,13 +29,17 @@ _D = TypeVar("_D", bound="Declared")
 
 
 def checked(setting: Setting, value: Any) -> Any:
-    """The value in its setting's own type. Gains and files are checked where they are used."""
+    """The value in its setting's own type. Gains, files and code are checked where used."""
     if not setting.is_scalar:
         return value
     is_none = value is None or (isinstance(value, str) and value.lower() == "none")
     if is_none and setting.is_off_by_default:
         return setting.default
+    if setting.arguments and is_code(value):
+        return value or setting.default
     name, (least, most) = setting.spoken, setting.limits
+    if setting.kind == "function":
+        raise ValueError(f"{name} must be a function or FILE.py:NAME, not {brief(value)}")
     if setting.kind == "rates":
         return _rates(value, int(most))
     if setting.kind == "choice":
@@ -64,8 +69,18 @@ def checked(setting: Setting, value: Any) -> Any:
     return value
 
 
+def is_code(value: Any) -> bool:
+    """Whether it may be a user's function, or name one."""
+    return callable(value) or isinstance(value, str | os.PathLike)
+
+
 def _rates(value: Any, most: int) -> int | str | None:
     """None, an index for all terminals, "auto", or an index for each, such as "3;12;20"."""
+    if callable(value) or (isinstance(value, str) and ".py:" in value):
+        raise ValueError(
+            "a function that chooses the MCS belongs to the scheme: give it as its mcs_rule, and "
+            "the network the MCS auto"
+        )
     if isinstance(value, str):
         text = value.strip("[](); \t'\"").lower()
         if text in ("", "none", "auto"):
@@ -135,6 +150,9 @@ class Declared:
         def __init__(self, **settings: Any) -> None: ...
         def __getattr__(self, name: str) -> Any: ...
 
+    def _prepared(self, values: dict[str, Any]) -> dict[str, Any]:
+        return values
+
     def _values(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
 
@@ -146,7 +164,7 @@ def declared(owner: Owner, *, eq: bool = True) -> Callable[[type[_D]], type[_D]]
     """Makes a frozen dataclass whose fields are the owner's settings."""
 
     def initialise(self: Declared, **settings: Any) -> None:
-        vars(self).update(bound(owner, (), settings))
+        vars(self).update(self._prepared(bound(owner, (), settings)))
 
     def make(cls: Any) -> Any:
         cls.__annotations__ = {setting.name: Any for setting in settings_of(owner)}

@@ -81,9 +81,9 @@ class _Cluster:
         with self._while_reachable():
             if job not in self._jobs:
                 self._jobs[job] = self._shared(packed_job(job))
-            if job.own_code and self._sources is None:
+            if job.codes and self._sources is None:
                 self._sources = self._shared(packed_sources())
-            sources = self._sources if job.own_code else b""
+            sources = self._sources if job.codes else b""
             future: Future[Outcome] = self._pool.submit(
                 self._task, self._jobs[job], sources, snr_db, first, count
             )

@@ -13,7 +13,7 @@ from ..files.results.results_file import read_points, row_of, write_points
 from ..phy.custom.code import names_of
 from ..phy.custom.halves import Halves
 from ..settings.checks import instance, real_number
-from ..settings.names import value_text
+from ..settings.names import applies, value_text
 
 _SHOWN = ("frames", "outage", "packet_loss", "goodput", "backhaul_payload", "backhaul_total")
 _MOST_ROWS_SHOWN = 200
@@ -28,6 +28,9 @@ class Curves:
 
     Each plot returns its Matplotlib figure. It saves it if `path` names a PNG, PDF or SVG, and
     draws into `ax` if that is given. Otherwise each network has a panel.
+
+    `labels` renames its curves. It is a list with one for each, a dict by a curve's own label
+    or its scheme, or a function of a curve's first point.
     """
 
     def __init__(self, points: Iterable[Point]) -> None:
@@ -61,7 +64,9 @@ class Curves:
         rows = [row("th", [*names, *_SHOWN])]
         for point in self._points[:_MOST_ROWS_SHOWN]:
             rates = (f"{getattr(point, name):.4g}" for name in _SHOWN[1:])
-            settings = (value_text(name, point.settings[name]) for name in names)
+            settings = (
+                value_text(n, point.settings[n]) * applies(point.settings, n) for n in names
+            )
             rows.append(row("td", [*settings, str(point.frames), *rates]))
         more = len(self) - _MOST_ROWS_SHOWN
         return f"<table>{''.join(rows)}</table>" + (f"<p>and {more} more</p>" if more > 0 else "")
@@ -98,15 +103,16 @@ class Curves:
         against: str | None = None,
         overlay: bool = False,
         ax: Any = None,
+        labels: Any = None,
     ) -> Any:
         """A measure against a setting: "outage", "packet_loss", "goodput" or "backhaul_total".
 
-        Unless `against` names the setting, it is the SNR, or with one SNR the setting that varies.
+        Unless `against` names the setting or parameter, it is the SNR, or with one SNR what varies.
         With `overlay`, all networks share one panel.
         """
         from ..plots.curves import plot_curves  # Matplotlib takes half a second to import
 
-        return plot_curves(self._points, measure, against, overlay, path, title, ax)
+        return plot_curves(self._points, measure, against, overlay, path, title, ax, labels)
 
     def plot_backhaul(
         self,
@@ -115,11 +121,14 @@ class Curves:
         title: str | None = None,
         *,
         ax: Any = None,
+        labels: Any = None,
     ) -> Any:
         """The SNR that each scheme needs for this outage, against its backhaul payload."""
         from ..plots.backhaul import plot_backhaul
 
-        return plot_backhaul(self._split(), path, real_number("the outage", outage), title, ax)
+        return plot_backhaul(
+            self._split(), path, real_number("the outage", outage), title, ax, labels
+        )
 
     def plot_tradeoff(
         self,
@@ -128,6 +137,7 @@ class Curves:
         *,
         measure: str = "packet_loss",
         ax: Any = None,
+        labels: Any = None,
     ) -> Any:
         """A measure against the total backhaul load, with a point for each scheme.
 
@@ -135,23 +145,33 @@ class Curves:
         """
         from ..plots.tradeoff import plot_tradeoff
 
-        return plot_tradeoff(self._points, measure, path, title, ax)
+        return plot_tradeoff(self._points, measure, path, title, ax, labels)
 
     def plot_terminals(
-        self, path: StrPath | None = None, title: str | None = None, *, ax: Any = None
+        self,
+        path: StrPath | None = None,
+        title: str | None = None,
+        *,
+        ax: Any = None,
+        labels: Any = None,
     ) -> Any:
         """Each terminal's packet loss."""
         from ..plots.terminals import plot_terminals
 
-        return plot_terminals(self._points, path, title, ax)
+        return plot_terminals(self._points, path, title, ax, labels)
 
     def plot_cdf(
-        self, path: StrPath | None = None, title: str | None = None, *, ax: Any = None
+        self,
+        path: StrPath | None = None,
+        title: str | None = None,
+        *,
+        ax: Any = None,
+        labels: Any = None,
     ) -> Any:
         """The distribution of a terminal's goodput in a drop, with a curve for each point."""
         from ..plots.distribution import plot_cdf
 
-        return plot_cdf(self._points, path, title, ax)
+        return plot_cdf(self._points, path, title, ax, labels)
 
     def _split(self) -> list[list[Point]]:
         return split(self._points, "snr_db")

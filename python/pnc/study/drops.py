@@ -8,14 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..files.results.point import (
-    BIT_SUMS,
-    DROP_SUMS,
-    GOODPUT_STEPS,
-    PACKET_SUMS,
-    SUMS,
-    TERMINAL_SUMS,
-)
+from ..files.results.columns import BIT_SUMS, DROP_SUMS, PACKET_SUMS, SUMS, TERMINAL_SUMS
+from ..files.results.point import GOODPUT_STEPS
 
 Counts = dict[str, Any]
 

@@ -54,8 +54,8 @@ def map_frame(
     network, model = instance("the scheme", scheme, Scheme).network, as_channel(channel)
     frame, seed = whole_number("the frame", frame, 0, MAX_FRAMES), check_seed(seed)
     model = model._loaded(network)
-    ap_places, terminal_places = model._to_native(network).places(seed, frame)
-    if not ap_places:
+    ap_places, terminal_places = model._places(model._to_native(network), seed, frame)
+    if not len(ap_places):
         raise ValueError("a map needs a channel with an area or positions (--area, --positions)")
     air = Waveform()._air(network, model, check_snr(snr_db), seed)
     counts, aps = _native.follow_frame(scheme, air, seed, frame, model.drop_frames)
@@ -69,8 +69,8 @@ def map_frame(
         frame=frame,
         snr_db=snr_db,
         area=model.area,
-        ap_places=np.array(ap_places)[:, :2],
-        terminal_places=np.array(terminal_places)[:, :2],
+        ap_places=ap_places,
+        terminal_places=terminal_places,
         lost=np.flatnonzero(counts["terminal_losses"]).tolist(),
         backhaul_payload=counts["backhaul_payload_bits"] / counts["user_bits"],
         backhaul_total=counts["backhaul_total_bits"] / counts["user_bits"],

@@ -3,6 +3,8 @@
 
 import itertools
 import math
+import os
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -12,11 +14,12 @@ import numpy as np
 
 from ..blocks.ofdm import as_waveform
 from ..files.results.point import Point
-from ..phy.channel import as_channel
-from ..phy.custom.code import UserCode, as_design
+from ..phy.channel import Channel, as_channel
+from ..phy.custom.adapters import takes_plan
+from ..phy.custom.code import UserCode, as_design, as_function, with_functions, with_given
 from ..phy.scheme import Scheme, resolve_table
 from ..settings.checks import brief, check_seed, instance
-from ..settings.declared import BY_NAME, SET_BY_MCS, Owner
+from ..settings.declared import BY_NAME, FUNCTIONS, SET_BY_MCS, Owner
 from ..settings.network import Network
 from ..settings.values import checked, nearest
 from .job import Job
@@ -41,17 +44,48 @@ def listed(what: str, value: Any) -> list[Any]:
 
 
 def axes_of(settings: Mapping[str, Any]) -> dict[str, list[Any]]:
-    """The values that each setting is to take."""
-    for name in settings:
-        if name != "seed" and name not in BY_NAME:
-            known = [*BY_NAME, "frames", "errors", "seconds", "snr_db", "schemes", "jobs", "out"]
-            raise ValueError(f"a sweep has no setting {name}{nearest(name, known)}")
-    return {
+    """The values that each setting is to take, or each parameter of the user's code."""
+    axes = {
         name: listed(f"values of {name}", value)
-        if name == "seed" or BY_NAME[name].is_scalar
+        if name not in BY_NAME or BY_NAME[name].is_scalar
         else [value]
         for name, value in settings.items()
     }
+    for name in axes.keys() & FUNCTIONS:
+        values = ({name: checked(BY_NAME[name], value)} for value in axes[name])
+        axes[name] = [with_functions(each)[name] for each in values]
+    if "mcs" in axes:
+        axes["mcs"] = [as_mcs_rule(value) or value for value in axes["mcs"]]
+    return axes
+
+
+def as_mcs_rule(mcs: Any) -> UserCode | None:
+    """A function in place of the MCS stands for auto, with that function as its rule."""
+    is_named = isinstance(mcs, os.PathLike) or (isinstance(mcs, str) and ".py" in mcs)
+    return as_function(BY_NAME["mcs_rule"], mcs) if is_named or callable(mcs) else None
+
+
+def _parameter_names(
+    axes: Mapping[str, list[Any]], schemes: list[Any], channel: Channel
+) -> list[str]:
+    """The axes that are no settings. Some code of the user's must take each."""
+    values = [*schemes, *channel._codes().values(), *itertools.chain(*axes.values())]
+    values += [
+        code for each in schemes if isinstance(each, Scheme) for code in each._codes().values()
+    ]
+    taken = {name: v.name for v in values if isinstance(v, UserCode) for name in v.takes()}
+    names = [name for name in axes if name != "seed" and name not in BY_NAME]
+    for name in axes:
+        if name in names and name not in taken:
+            known = [*BY_NAME, "frames", "errors", "seconds", "snr_db", "schemes", "jobs", "out"]
+            raise ValueError(f"a sweep has no setting {name}{nearest(name, [*known, *taken])}")
+        if name not in names and name in taken and axes[name] != [1]:
+            warnings.warn(
+                f"{name} is a setting of the sweep, so it does not reach {taken[name]}; to sweep "
+                "that one's parameter, rename it",
+                stacklevel=4,
+            )
+    return names
 
 
 def jobs_of(
@@ -79,12 +113,19 @@ def jobs_of(
         raise ValueError(f"this sweep has {count} points, and the limit is {MAX_POINTS}")
     designs = _told_apart([s._design if isinstance(s, Scheme) else s for s in given])
     channel, waveform = as_channel(channel), as_waveform(waveform)
+    names = _parameter_names(axes, given, channel)
+    has_auto = "auto" in map(_rates_of, axes.get("mcs", [base.mcs for base in bases]))
     loaded: dict[Any, Any] = {}
     by_sizes: dict[Any, Any] = {}  # a trace may take gigabytes
     jobs = []
     for base, values in itertools.product(bases, itertools.product(*axes.values())):
         chosen = dict(zip(axes, values, strict=True))
+        if isinstance(chosen.get("mcs"), UserCode):
+            chosen |= {"mcs": "auto", "mcs_rule": chosen["mcs"]}
+        parameters = {name: chosen[name] for name in names}
         network = base._with(**_of_network(chosen, axes))
+        # A baseline does without a function that is not for it.
+        chosen |= {"mcs_rule": None} if has_auto and network.mcs != "auto" else {}
         of_channel = _of("channel", chosen)
         files = {name: v for name, v in of_channel.items() if not BY_NAME[name].is_scalar}
         if network not in loaded:
@@ -94,18 +135,17 @@ def jobs_of(
             loaded[network] = by_sizes[sizes], own_table
         model, own_table = loaded[network]
         model = model._with(**{name: v for name, v in of_channel.items() if name not in files})
+        model = model._with(**with_given(model._codes(), parameters))
         radios = waveform._with(**_of("radios", chosen))
         for each, design in zip(given, designs, strict=True):
+            receiver, kept = _of("receiver", chosen), None
             if isinstance(each, Scheme):
-                kept = (
-                    each.table
-                    if each.network.qam == network.qam and not (table or states)
-                    else None
-                )
-                receiver = each._receiver | _of("receiver", chosen)
-                scheme = Scheme(network, design, kept or own_table, **receiver)
-            else:
-                scheme = Scheme(network, design, own_table, **_of("receiver", chosen))
+                receiver = each._receiver | receiver
+                kept = each.network.qam == network.qam and not (table or states) and each.table
+            if not takes_plan(design) and any(map(takes_plan, designs)):
+                receiver["plan"] = None
+            own = design if isinstance(design, str) else design.given(parameters)
+            scheme = Scheme(network, own, kept or own_table, **with_given(receiver, parameters))
             jobs.append(Job(scheme, model, radios, check_seed(chosen.get("seed", 1))))
     return jobs
 
@@ -142,10 +182,14 @@ def named_as_stored(work: list[tuple[Job, Point]], stored: list[Point]) -> list[
     return [(jobs[job], replace(point, scheme=jobs[job].scheme.name)) for job, point in work]
 
 
+def _rates_of(mcs: Any) -> Any:
+    return "auto" if isinstance(mcs, UserCode) else checked(BY_NAME["mcs"], mcs)
+
+
 def _of_network(chosen: Mapping[str, Any], axes: Mapping[str, list[Any]]) -> dict[str, Any]:
     """Where an MCS is compared with none, each takes only the settings that go with it."""
     values = _of("network", chosen)
-    kinds = {checked(BY_NAME["mcs"], mcs) is None for mcs in axes.get("mcs", ())}
+    kinds = {_rates_of(mcs) is None for mcs in axes.get("mcs", ())}
     if len(kinds) < 2:
         return values
     others = ("symbols",) if checked(BY_NAME["mcs"], values["mcs"]) is None else SET_BY_MCS

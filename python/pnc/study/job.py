@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a worker needs to simulate any frames of one curve, here or on another computer."""
 
+import hashlib
 import math
 import threading
 import time
@@ -13,7 +14,7 @@ from ..files.results.measures import channel_uses
 from ..files.results.point import SUMS_OF_RESULTS, Check, Point, edition_of
 from ..phy.channel import Channel
 from ..phy.custom.calls import Lock, watched
-from ..phy.custom.code import UserCode
+from ..phy.custom.code import UserCode, parameters_of, with_names
 from ..phy.scheme import Scheme
 from ..settings.values import changed
 from .drops import Counts, with_bit_sums, with_drop_sums, without
@@ -24,6 +25,7 @@ _last_used = threading.local()
 _LARGE_BLOCK = 24 << 20
 _CHECKED_FRAMES_OF_A_RULE = 1024
 _CHECKED_FRAMES_OF_HALVES = 512
+_CHECKED_FRAMES_OF_FUNCTIONS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +41,24 @@ class Job:
         return None if isinstance(design, str) else design
 
     @property
+    def codes(self) -> dict[str, UserCode]:
+        """All of the user's, by their settings."""
+        return self.scheme._codes() | self.channel._codes()
+
+    @property
+    def source(self) -> str:
+        """One hash for all of them."""
+        if (codes := self.codes).keys() <= {"scheme"}:
+            return self.scheme.source
+        sources = " ".join(code.source for code in codes.values())
+        return f"sha:{hashlib.sha256(sources.encode()).hexdigest()[:12]}"
+
+    @property
     def frames_to_check(self) -> int:
         """A point's check grows until it covers this many."""
-        is_rule = self.own_code and self.own_code.is_rule
-        return _CHECKED_FRAMES_OF_A_RULE if is_rule else _CHECKED_FRAMES_OF_HALVES
+        if not self.own_code:
+            return _CHECKED_FRAMES_OF_FUNCTIONS
+        return _CHECKED_FRAMES_OF_A_RULE if self.own_code.is_rule else _CHECKED_FRAMES_OF_HALVES
 
     @property
     def uses(self) -> int:
@@ -54,8 +70,7 @@ class Job:
 
     def period(self) -> int:
         """The fewest frames that make whole drops, and whole passes over given coefficients."""
-        trace = self.channel._trace(self.scheme.network)
-        return math.lcm(max(1, len(trace)), self.channel.drop_frames)
+        return math.lcm(self.channel._pass_frames(self.scheme.network), self.channel.drop_frames)
 
     def end_of_check(self, first: int) -> int:
         """The first end of a batch with enough frames before it. A replay can stop there."""
@@ -68,7 +83,7 @@ class Job:
     def fresh_points(self, snrs: list[float]) -> list[Point]:
         """Points of no frames, labelled with all that decides their counts."""
         scheme = self.scheme
-        receiver = changed(scheme._receiver)
+        receiver = with_names(changed(scheme._receiver))
         point = Point(
             network=scheme.network,
             scheme=scheme.name,
@@ -77,7 +92,8 @@ class Job:
             channel=label_of(self.channel._identity(scheme.network)),
             waveform=label_of(self.waveform._identity()),
             table=scheme.table._identity() if scheme.table else "none",
-            source=scheme.source,
+            source=self.source,
+            parameters=parameters_of(self.codes.values()),
             list_size=receiver.pop("list_size", 1),
             receiver=tuple(receiver.items()),
             complete=False,
@@ -124,7 +140,7 @@ def simulate(
     if old:
         with watched(0, lock):
             counts = without(counts, run(old))
-    if job.own_code:
+    if job.codes:
         if not is_partial:
             calls.note(first, *(counts[n] for n in SUMS_OF_RESULTS), *counts["terminal_losses"])
         counts["check"] = str(Check(first, checked, calls.digest.hexdigest()[:12]))

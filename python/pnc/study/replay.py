@@ -23,14 +23,20 @@ _MOST_SECONDS_OF_WHOLE_POINTS = 20
 def confirm_own_code(
     checkpoint: Checkpoint, jobs: Sequence[Job], workers: Workers, report: Callable[[], None]
 ) -> None:
-    """Refuses a file in which a scheme of one of these names behaved otherwise."""
-    for job in {job.scheme.name: job for job in jobs if job.own_code}.values():
-        _confirm(checkpoint, job, _Replay(job, workers, report))
+    """Refuses a file in which code of the same names behaved otherwise."""
+    own = {_names(job.fresh_points([0])[0]): job for job in dict.fromkeys(jobs) if job.codes}
+    for names, job in own.items():
+        _confirm(checkpoint, names, job, _Replay(job, workers, report))
 
 
-def _confirm(checkpoint: Checkpoint, job: Job, replay: "_Replay") -> None:
-    name, source = job.scheme.name, job.scheme.source
-    stored = [point for point in checkpoint.points if point.scheme == name and point.frames]
+def _names(point: Point) -> tuple[Any, ...]:
+    """Of its scheme, its functions and their parameters."""
+    return point.scheme, *((n, v) if n in BY_NAME else n for n, v in point._own.items())
+
+
+def _confirm(checkpoint: Checkpoint, names: tuple[Any, ...], job: Job, replay: "_Replay") -> None:
+    name, source = " with ".join(code.name for code in job.codes.values()), job.source
+    stored = [point for point in checkpoint.points if _names(point) == names and point.frames]
     has_same_hash = all(point.source == source for point in stored)
     checked = [point for point in stored if Check.parse(point.check).frames]
     # Where a check is not enough, the point is measured again whole, quickest first. Formats 1
@@ -57,8 +63,8 @@ def _confirm(checkpoint: Checkpoint, job: Job, replay: "_Replay") -> None:
             break
         else:
             checkpoint.refuse(
-                f"a scheme {name} that behaved otherwise at {point.snr_db:g} dB: "
-                "its code or its parameters have changed since"
+                f"a {'scheme' if job.own_code else 'function'} {name} that behaved otherwise at "
+                f"{point.snr_db:g} dB: its code or its parameters have changed since"
             )
     if checked and not has_same_hash:
         frames = sum(point.frames for point in stored)
@@ -73,7 +79,7 @@ def _confirm(checkpoint: Checkpoint, job: Job, replay: "_Replay") -> None:
     checkpoint.amend(
         lambda p: (
             replace(p, source=source, check=checks.get(p._key(), p.check))
-            if p.scheme == name
+            if _names(p) == names
             else p
         )
     )
@@ -109,7 +115,7 @@ class _Replay:
         axes = {
             name: [value]
             for name, value in stored.settings.items()
-            if (name in BY_NAME or name == "seed") and value != ours.settings[name]
+            if (name in BY_NAME or name in ("seed", *stored._own)) and value != ours.settings[name]
         }
         if not axes:
             return job

@@ -89,8 +89,9 @@ def packed_job(job: Job) -> bytes:
     """With the values that the user's modules hold now, which their text alone may not give."""
     import cloudpickle  # Dask brings it
 
-    if not job.own_code:
+    if not job.codes:
         return _dumps(job)
+    names = " and ".join(code.name for code in job.codes.values())
     with ExitStack() as stack:
         for name, module in _own_modules().items():
             if name not in cloudpickle.list_registry_pickle_by_value():
@@ -104,11 +105,11 @@ def packed_job(job: Job) -> bytes:
         packed = _dumps(job)
     except Exception as error:
         raise ValueError(
-            f"{job.scheme.name} uses something that cannot travel to the workers ({error}); "
+            f"{names} uses something that cannot travel to the workers ({error}); "
             "make that in a module which they import"
         ) from error
     warnings.warn(
-        f"the workers import the modules of {job.scheme.name} afresh, and will not see changes "
+        f"the workers import the modules of {names} afresh, and will not see changes "
         f"to what cannot be pickled ({cause})",
         stacklevel=2,
     )

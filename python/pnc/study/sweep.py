@@ -52,6 +52,8 @@ def sweep(
     own rule or Halves. `channel` is a Channel, or its coefficients as a file or an array.
     `waveform` is "ideal", "ofdm", "ofdm-perfect" or an ofdm.Ofdm. Any other keyword is `seed` or a
     setting of those, such as `aps`, `area` or `list_size`, and a list of values sweeps it too.
+    A parameter of your own scheme or function is given in the same way. `mcs` may be a function,
+    which stands for "auto" with that `mcs_rule`.
 
     A point ends at `frames` frames, `errors` outages or `seconds` of the workers' time,
     whichever comes first. With none of them, `errors` is 200; with `errors` alone, `frames`
@@ -121,7 +123,7 @@ def sweep(
 def _points_of(jobs: list[Job], snrs: list[float]) -> list[tuple[Job, Point]]:
     """Each once. Bad settings are refused here, before anything is written."""
     work: dict[tuple[Any, ...], tuple[Job, Point]] = {}
-    sources: dict[str, str] = {}
+    sources: dict[tuple[str, str], str] = {}
     airs = {(job.scheme.network, job.channel, job.waveform): job for job in jobs}.values()
     for job in jobs:
         job.waveform._check(job.scheme, job.channel)
@@ -133,12 +135,13 @@ def _points_of(jobs: list[Job], snrs: list[float]) -> list[tuple[Job, Point]]:
     for job in jobs:
         points = {point._key(): (job, point) for point in job.fresh_points(snrs)}
         rival, _ = work.get(next(iter(points)), (job, None))
-        is_known = sources.setdefault(job.scheme.name, job.scheme.source) == job.scheme.source
-        if not is_known or (job.own_code and not job.own_code.is_same(rival.scheme._design)):
-            raise ValueError(
-                f"two different schemes are both called {job.scheme.name}; "
-                "give each its own __name__"
-            )
+        for role, code in job.codes.items():
+            is_known = sources.setdefault((role, code.name), code.source) == code.source
+            if not (is_known and code.is_same(rival.codes[role])):
+                kind = "schemes" if role == "scheme" else "functions"
+                raise ValueError(
+                    f"two different {kind} are both called {code.name}; give each its own __name__"
+                )
         work |= points
     return list(work.values())
 

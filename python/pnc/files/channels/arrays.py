@@ -37,6 +37,23 @@ def frames_of_array(values: NDArray[Any], wanted: Wanted, matlab: bool) -> Coeff
     )
 
 
+def drops_of_array(values: NDArray[Any], wanted: Wanted, matlab: bool) -> Coefficients:
+    """(drops, blocks, rows, terminals), from five axes."""
+    drops = values.transpose(4, 3, 0, 1, 2) if matlab else values
+    *_, aps, antennas, terminals = drops.shape
+    if antennas != wanted.antennas or not wanted.fits(aps * antennas, terminals):
+        layout = (
+            "aps x antennas x terminals x blocks x drops"
+            if matlab
+            else "(drops, blocks, aps, antennas, terminals)"
+        )
+        raise ValueError(
+            f"holds a {size_text(values.shape)} array, which does not fit {wanted}; "
+            f"save it as {layout}"
+        )
+    return drops.reshape(*drops.shape[:2], aps * antennas, terminals)
+
+
 def check_values(array: NDArray[Any], matlab: bool) -> None:
     """In pieces and in the order of memory, so that a long trace is not copied."""
     order: Any = "F" if np.isfortran(array) else "C"

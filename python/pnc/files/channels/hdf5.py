@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .limits import check_count, check_declared_shape
-from .variables import choose, not_numeric
+from .variables import Chooser, not_numeric
 
 _DAMAGED = "is a damaged v7.3 (HDF5) file; save it again with save('channel.mat', 'H', '-v7')"
 
@@ -23,7 +23,7 @@ def is_hdf5(data: bytes) -> bool:
     return data.startswith(b"\x89HDF")
 
 
-def read_hdf5(data: bytes) -> NDArray[Any]:
+def read_hdf5(data: bytes, choose: Chooser) -> NDArray[Any]:
     """The array with its axes in the order that its author saw."""
     try:
         import h5py  # slow to import

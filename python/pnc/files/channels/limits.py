@@ -29,9 +29,9 @@ def check_text_count(count: int) -> None:
 
 def check_declared_shape(shape: Sequence[int]) -> int:
     """Returns the number of coefficients that a header declares, before any is read."""
-    if sum(size != 1 for size in shape) > 4 or len(shape) > 32:
+    if sum(size != 1 for size in shape) > 5 or len(shape) > 32:
         raise ValueError(
-            f"has {len(shape)} dimensions; keep at most frame, AP, antenna and terminal"
+            f"has {len(shape)} dimensions; keep at most drop, block, AP, antenna and terminal"
         )
     if any(size < 0 for size in shape):
         raise ValueError("is damaged (a negative size); save it again")

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .limits import check_declared_shape
-from .variables import choose, not_numeric
+from .variables import Chooser, not_numeric
 
 _FILE_HEADER_BYTES = 128
 _VARIABLE_HEADER_BYTES = 1024
@@ -48,16 +48,16 @@ def is_mat(data: bytes, suffix: str) -> bool:
     return marked or (suffix == ".mat" and b"\0" in data[:128])
 
 
-def read_mat(data: bytes) -> NDArray[Any]:
+def read_mat(data: bytes, choose: Chooser) -> NDArray[Any]:
     if 0 in data[:4]:
-        return _read_level_4(data)
+        return _read_level_4(data, choose)
     try:
-        return _read_level_5(memoryview(data), _BYTE_ORDERS[data[124:128]])
+        return _read_level_5(memoryview(data), _BYTE_ORDERS[data[124:128]], choose)
     except (KeyError, StopIteration, struct.error, zlib.error):
         raise ValueError(_DAMAGED) from None
 
 
-def _read_level_5(data: memoryview, order: str) -> NDArray[Any]:
+def _read_level_5(data: memoryview, order: str, choose: Chooser) -> NDArray[Any]:
     stored = {}
     for index, element in enumerate(_elements(data[_FILE_HEADER_BYTES:], order)):
         if index == _MAX_VARIABLES:
@@ -113,7 +113,7 @@ def _open(element: _Element, order: str, max_bytes: int, whole: bool = False) ->
     return _Variable(bytes(next(fields).body[:64]).decode("latin-1"), flags, shape, fields)
 
 
-def _read_level_4(data: bytes) -> NDArray[Any]:
+def _read_level_4(data: bytes, choose: Chooser) -> NDArray[Any]:
     from scipy.io import loadmat, whosmat  # type: ignore[import-untyped, unused-ignore]
 
     def call(function: Any, **options: Any) -> Any:

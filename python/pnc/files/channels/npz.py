@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from .limits import MAX_FILE_BYTES
 from .npy import read_npy
-from .variables import choose
+from .variables import Chooser
 
 _DAMAGED = "is a damaged .npz file; save it again with numpy.savez"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError)
 
 
-def read_npz(data: bytes) -> NDArray[Any]:
+def read_npz(data: bytes, choose: Chooser) -> NDArray[Any]:
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except (*_DAMAGE, ValueError):

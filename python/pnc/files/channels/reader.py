@@ -3,16 +3,17 @@
 import os
 import stat
 import warnings
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...settings.checks import file_name, whole_number
 from ..disk import StrPath
-from .arrays import check_values, frames_of_array
+from .arrays import check_values, drops_of_array, frames_of_array
 from .hdf5 import is_hdf5, read_hdf5
 from .limits import (
     MAX_ALL_ANTENNAS,
@@ -27,6 +28,15 @@ from .npy import is_npy, read_npy
 from .npz import read_npz
 from .shapes import Coefficients, Wanted, size_text
 from .table import read_table
+from .variables import POSITIONS, Chooser, choose
+
+
+class Given(NamedTuple):
+    matrices: Coefficients
+    """(frames or blocks, all antennas, terminals), of the file's own type, to save a copy."""
+    drops: int = 1
+    positions: tuple[NDArray[Any], ...] = ()
+    """Of the access points and the terminals, with any drops first. They are not checked."""
 
 
 def read_channel(
@@ -49,10 +59,10 @@ def read_channel(
     return frames.reshape(len(frames), -1, wanted.antennas, frames.shape[2])
 
 
-def read_frames(path: StrPath, aps: int, terminals: int, antennas: int) -> Coefficients:
-    """(frames, all antennas, terminals), of the file's own type, so that nothing is copied."""
+def read_given(path: StrPath, aps: int, terminals: int, antennas: int) -> Given:
     with naming(path) as name:
-        return _Contents(name).frames(Wanted(aps, terminals, antennas))
+        contents = _Contents(name)
+        return Given(*contents.drops(Wanted(aps, terminals, antennas)), contents.positions)
 
 
 def read_drop_gains(path: StrPath, aps: int, terminals: int) -> NDArray[Any]:
@@ -130,18 +140,38 @@ class _Contents:
 
     def __init__(self, name: str) -> None:
         data, suffix = _contents(name), os.path.splitext(name)[1].lower()
-        self._array, self._matlab = _array(data, suffix)
+        names: set[str] = set()
+
+        def channel(found: Collection[str]) -> str:
+            names.update(found)
+            return choose(found)
+
+        self._array, self._matlab = _array(data, suffix, channel)
+        self.positions = _positions(name, data, suffix) if names >= set(POSITIONS) else ()
         self._text = data if self._array is None else b""
         if self._array is not None:
             check_values(self._array, self._matlab)
 
     def frames(self, wanted: Wanted) -> Coefficients:
+        return self.drops(wanted)[0]
+
+    def drops(self, wanted: Wanted) -> tuple[Coefficients, int]:
+        """The matrices, and how many drops they make."""
         if self._array is None:
-            return read_table(self._text, wanted)
-        return frames_of_array(self._array, wanted, self._matlab)
+            return read_table(self._text, wanted), 1
+        if self._array.ndim != 5:
+            return frames_of_array(self._array, wanted, self._matlab), 1
+        with suppress(ValueError):  # axes of length one may be spare
+            return frames_of_array(self._array, wanted, self._matlab), 1
+        drops = drops_of_array(self._array, wanted, self._matlab)
+        return drops.reshape(-1, *drops.shape[2:]), len(drops)
 
     def sizes(self, given: dict[str, int]) -> dict[str, int]:
         shape = () if self._array is None else self._array.shape
+        if len(shape) == 5 and "antennas" not in given:
+            with suppress(ValueError):
+                return self.sizes(given | {"antennas": 1})
+            given = given | {"antennas": shape[1 if self._matlab else 3]}
         if len(shape) == 4:
             given = {"antennas": shape[1 if self._matlab else 2]} | given
         wanted = _wanted(**given)
@@ -177,16 +207,33 @@ class _Contents:
         )
 
 
-def _array(data: bytes, suffix: str) -> tuple[NDArray[Any] | None, bool]:
+def _positions(name: str, data: bytes, suffix: str) -> tuple[NDArray[Any], ...]:
+    found = []
+    for variable in POSITIONS:
+        try:
+            array, matlab = _array(data, suffix, partial(_named, variable))
+        except ValueError:
+            warnings.warn(f"{name}: {variable} holds no numbers, and is left out", stacklevel=1)
+            return ()
+        assert array is not None
+        found.append(np.moveaxis(array, -1, 0) if matlab and array.ndim == 3 else array)
+    return tuple(found)
+
+
+def _named(name: str, _: Collection[str]) -> str:
+    return name
+
+
+def _array(data: bytes, suffix: str, choose: Chooser) -> tuple[NDArray[Any] | None, bool]:
     """None for text; and whether the axes are in MATLAB's order."""
     if is_npy(data):
         return read_npy(data), False
     if is_hdf5(data):
-        return read_hdf5(data), data.startswith(b"MATLAB")
+        return read_hdf5(data, choose), data.startswith(b"MATLAB")
     if data.startswith(b"PK\x03\x04") and (suffix == ".npz" or b".npy" in data[:1024]):
-        return read_npz(data), False
+        return read_npz(data, choose), False
     if is_mat(data, suffix):
-        return read_mat(data), True
+        return read_mat(data, choose), True
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
         raise ValueError("is a workbook or an archive; save the channel as CSV, .npy or .mat")
     if suffix in (".npy", ".npz"):

@@ -13,8 +13,9 @@ from typing import Any, NoReturn
 from ...settings.declared import BY_NAME
 from ...settings.names import setting_text, value_text
 from ..disk import StrPath, check_writable, replacing, writing
+from .columns import COLUMNS, FIRST_COLUMNS
 from .point import Point, edition_of
-from .results_file import COLUMNS, FIRST_COLUMNS, read_points, write_points
+from .results_file import read_points, write_points
 from .rounding import unrounded, with_values
 
 _OF_A_SCHEME = ("table", "source")
@@ -38,9 +39,10 @@ class Checkpoint:
             except ValueError as error:
                 raise ValueError(f"{error}; {_ADVICE}") from error
             self._points = {point._key(): point for point in points}
+            known = {*COLUMNS, *(name.lower() for point in points for name, _ in point.parameters)}
             # A file may lack the columns of later settings, which then have their defaults.
             if (
-                not set(FIRST_COLUMNS) <= set(columns) <= set(COLUMNS)
+                not set(FIRST_COLUMNS) <= set(columns) <= known
                 or len(self._points) != len(points)
                 or _has_notes(path, len(points))
             ):
@@ -50,7 +52,8 @@ class Checkpoint:
     def admit(self, points: list[Point], swept: Collection[str] = ()) -> None:
         """Refuses a file that was made with other settings than these points have.
 
-        Settings may differ that are `swept` now, or that already vary in the file.
+        Settings may differ that are `swept` now, or that already vary in the file. Users'
+        functions and parameters may differ as schemes do.
         """
         values = unrounded(self.points, points)
         self.amend(lambda point: with_values(point, values))
@@ -59,6 +62,7 @@ class Checkpoint:
             if not 1 <= point.edition <= edition_of(point):
                 self.refuse(f"edition {point.edition}, not {edition_of(point)}")
         free = {"scheme", "snr_db", *_OF_A_SCHEME, *swept, *_varying(stored)}
+        free |= {name for point in (*stored, *points) for name in point._own}
         for point in {point._key("snr_db"): point for point in points}.values() if stored else ():
             self._check_shared(stored[0], point, free)
             self._check_scheme(stored, point)

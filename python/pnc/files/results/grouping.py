@@ -13,14 +13,14 @@ Curve = list[Point]
 
 def varying(points: Sequence[Point], *without: str) -> list[str]:
     """The settings that differ among the points."""
-    first = points[0].settings if points else {}
+    names = dict.fromkeys(name for point in points for name in point.settings)
 
     def differs(name: str) -> bool:
         values = {point.settings[name] for point in points}
         # That an MCS replaces them is told by the MCS.
         return len(values - {None, 0} if name in FOLLOW_MCS else values) > 1
 
-    return [name for name in first if name not in without and differs(name)]
+    return [name for name in names if name not in without and differs(name)]
 
 
 def order_of(name: str, value: Any) -> tuple[int, Any]:

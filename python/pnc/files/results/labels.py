@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A channel or a waveform as one cell of text, such as "rician k_factor=4"."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -21,6 +22,11 @@ def label_of(identity: Mapping[str, Any]) -> str:
     return " ".join([identity["name"], *details])
 
 
+def is_name(text: str) -> bool:
+    """Of a user's function, rather than a number."""
+    return not re.match(r"[+-]?[.,]?\d", text)
+
+
 def settings_in(label: str, owner: Owner) -> tuple[dict[str, Any], str]:
     """All of the owner's numbers and choices, and the rest of the label."""
     values = {s.name: s.default for s in settings_of(owner) if s.is_scalar}
@@ -30,7 +36,8 @@ def settings_in(label: str, owner: Owner) -> tuple[dict[str, Any], str]:
         with suppress(ValueError):
             if name in values:
                 setting = BY_NAME[name]
-                values[name] = checked(setting, text if setting.kind == "choice" else float(text))
+                is_word = setting.kind == "choice" or (setting.arguments and is_name(text))
+                values[name] = checked(setting, text if is_word else float(text))
                 continue
         rest.append(word)
     return values, " ".join(rest)

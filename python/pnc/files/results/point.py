@@ -10,9 +10,11 @@ from functools import cached_property
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from ...settings.declared import BY_NAME
+from ... import _native
+from ...settings.declared import BY_NAME, FUNCTIONS
 from ...settings.network import Network
 from ...settings.values import bound
+from .columns import BIT_SUMS, DROP_SUMS, LOAD_PEAKS, PACKET_SUMS, PEAKS, SUMS, TERMINAL_SUMS
 from .labels import settings_in
 from .measures import (
     channel_uses,
@@ -24,23 +26,8 @@ from .measures import (
     mean_interval,
     percentile,
 )
+from .parameters import Parameters
 
-SUMS = (
-    "frames",
-    "outages",
-    "dropped",
-    "undetected_errors",
-    "user_bits",
-    "backhaul_payload_bits",
-    "backhaul_total_bits",
-    "round_trips",
-)
-PEAKS = ("peak_payload_bits", "peak_round_trips")
-PACKET_SUMS = ("packets_lost", "packets_lost_squares")
-DROP_SUMS = ("drop_outage_squares", "drop_loss_squares")
-TERMINAL_SUMS = ("terminal_losses", "drop_terminal_squares")
-LOAD_PEAKS = ("peak_total_bits", "peak_link_total_bits")
-BIT_SUMS = ("delivered_bits", "drop_bit_squares")
 GOODPUT_STEPS = 100  # of the histogram, in a bit a symbol
 # The total load is not among them, since it depends on where batches were split.
 SUMS_OF_RESULTS = ("outages", "dropped", "backhaul_payload_bits", "round_trips")
@@ -63,11 +50,17 @@ class Check(NamedTuple):
         return Check(int(found[2]), int(found[1]), found[3]) if found else Check()
 
 
+class _Settings(dict[str, Any]):
+    def __missing__(self, name: str) -> None:
+        """Another point's parameter."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Point:
     """A row of a sweep's results. docs/sweeps.md explains each field.
 
-    Each setting that is a number or a choice is an attribute too, such as `aps` or `area`.
+    Each setting that is a number or a choice is an attribute too, such as `aps` or `area`. So is
+    each parameter of your own code.
     """
 
     network: Network
@@ -81,6 +74,8 @@ class Point:
     list_size: int = 1
     receiver: tuple[tuple[str, Any], ...] = ()
     """Its other settings, where they are not at their defaults."""
+    parameters: Parameters = ()
+    """Those that were given to your own code."""
     edition: int = 1
     frames: int = 0
     outages: int = 0
@@ -126,7 +121,7 @@ class Point:
         own = {
             name: getattr(self, name) for name in ("scheme", "snr_db", "seed", "table", "source")
         }
-        return {
+        settings = {
             **vars(self.network),
             **bound("receiver", (), dict(self.receiver, list_size=self.list_size)),
             **channel,
@@ -135,9 +130,11 @@ class Point:
             "channel": model.replace("rician", "rayleigh", 1) if channel["k_factor"] else model,
             "waveform": waveform,
         }
+        return _Settings(settings | dict(self.parameters))
 
     def __getattr__(self, name: str) -> Any:
-        if name in BY_NAME and BY_NAME[name].is_scalar:
+        is_parameter = name in dict(vars(self).get("parameters", ()))
+        if is_parameter or (name in BY_NAME and BY_NAME[name].is_scalar):
             return self.settings[name]
         raise AttributeError(f"a Point has no {name}")
 
@@ -221,6 +218,12 @@ class Point:
         return latency_of(self.latencies)[1]
 
     @property
+    def _own(self) -> dict[str, Any]:
+        """The settings that name a user's functions, and their parameters."""
+        functions = {n: v for n in FUNCTIONS if isinstance(v := self.settings[n], str)}
+        return functions | dict(self.parameters)
+
+    @property
     def _uses(self) -> int:
         is_ofdm = self.waveform.startswith("ofdm")
         return channel_uses(self.network, self.pilots, is_ofdm, self.coherence)
@@ -290,7 +293,7 @@ class Point:
 
     def _key(self, *without: str) -> tuple[Any, ...]:
         """Equal for points whose settings differ in nothing but those named."""
-        return tuple(value for name, value in self.settings.items() if name not in without)
+        return tuple(item for item in self.settings.items() if item[0] not in without)
 
     def _plus(self, counts: Mapping[str, Any], seconds: float) -> "Point":
         """With more frames, as the core counts them."""
@@ -325,7 +328,8 @@ def edition_of(point: Point) -> int:
 
     Then old counts and new ones are never added together, and all other results still resume.
     """
-    network, name = point.network, "" if point.source else point.scheme
+    is_own = point.source and not _native.scheme_traits(point.scheme)
+    network, name = point.network, "" if is_own else point.scheme
     # Before edition 3, every gain of OFDM went with the samples.
     if point.waveform.startswith("ofdm") and name.startswith(_FORWARD_SAMPLES):
         return 3

@@ -10,36 +10,30 @@ from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
-from ...settings.declared import BY_NAME, SETTINGS, Owner, settings_of
+from ...settings.declared import BY_NAME, Owner, settings_of
 from ...settings.network import Network
 from ...settings.values import changed, checked
 from ..channels.text import split_sheet
 from ..disk import StrPath, read_bytes, write_text
-from .labels import label_of
-from .point import BIT_SUMS, DROP_SUMS, LOAD_PEAKS, PACKET_SUMS, PEAKS, SUMS, Point
+from .columns import (
+    BIT_SUMS,
+    COLUMNS,
+    DROP_COUNTS,
+    DROP_SUMS,
+    LOAD_PEAKS,
+    PACKET_COUNTS,
+    PEAKS,
+    SUMS,
+)
+from .labels import is_name, label_of
+from .parameters import Parameters, checked_parameters, parameter_in, parameter_text
+from .point import Point
 
 VERSION = 3
 _MAX_BYTES = 16 << 20
 _MOST_TRIPS = 255
 _REQUIRED = ("terminals", "aps", "qam", "scheme", "snr_db", "frames", "outages")
 _TEXTS = ("scheme", "channel", "waveform", "table", "source", "check")
-_PACKET_COUNTS = ("packet_frames", *PACKET_SUMS, "peak_link_bits")
-_DROP_COUNTS = (*DROP_SUMS, "drop_terminal_squares", "drop_histogram")
-# Those of version 1, which keep their places.
-FIRST_COLUMNS = tuple(dict.fromkeys((
-    "terminals", "aps", "qam", "scheme", "snr_db", "ebn0_db", "frames", "outages", "outage",
-    "ci_low", "ci_high", "undetected_errors", "backhaul_payload", "backhaul_total",
-    *SUMS, *PEAKS, "seconds", "complete",
-    "layer_bits", "seed", "channel", "waveform", "table", "list_size", "edition", "version",
-)))  # fmt: skip
-COLUMNS = tuple(dict.fromkeys((
-    *FIRST_COLUMNS, "packets_lost", "packet_loss", "loss_ci_low", "loss_ci_high",
-    "goodput", "goodput_ci_low", "goodput_ci_high", "terminal_losses", *_PACKET_COUNTS, "source",
-    *(setting.name for setting in SETTINGS if setting.is_scalar), "check",
-    "goodput_p5", "goodput_median", *_DROP_COUNTS,
-    "backhaul_per_symbol", "peak_total_per_symbol", "peak_link_per_symbol", *LOAD_PEAKS,
-    "latency_mean", "latency_p99", "latencies", *BIT_SUMS, "goodput_histogram",
-)))  # fmt: skip
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -48,7 +42,7 @@ def row_of(point: Point) -> dict[str, Any]:
     row = {name: VERSION if name == "version" else getattr(point, name) for name in COLUMNS}
     row["symbols"] = point.network.symbols
     if not point.packet_frames:
-        row |= dict.fromkeys(("terminal_losses", *_PACKET_COUNTS[1:]))
+        row |= dict.fromkeys(("terminal_losses", *PACKET_COUNTS[1:]))
     # With colons, a spreadsheet would see a time of day.
     for name in ("drop_histogram", "goodput_histogram"):
         row[name] = " ".join(f"{value}={count}" for value, count in getattr(point, name)) or None
@@ -57,7 +51,9 @@ def row_of(point: Point) -> dict[str, Any]:
     if point.network._has_one_rate:
         row |= dict.fromkeys(BIT_SUMS)
     if point.drop_frames == 1:
-        row |= dict.fromkeys(_DROP_COUNTS)
+        row |= dict.fromkeys(DROP_COUNTS)
+    row["parameters"] = " ".join(dict(point.parameters)) or None
+    row |= dict(point.parameters)
     return {k: None if isinstance(v, float) and math.isnan(v) else v for k, v in row.items()}
 
 
@@ -72,11 +68,19 @@ def _cell(name: str, value: Any) -> str:
     return "" if value is None else str(int(value))
 
 
+def _unguarded(cell: str) -> str:
+    return cell.removeprefix("'") if cell[1:].startswith(_FORMULA_STARTS) else cell
+
+
 def write_points(path: StrPath, points: Iterable[Point]) -> None:
-    text = io.StringIO()
+    text, points = io.StringIO(), list(points)
+    # Headings are read in either case.
+    names = {name.lower(): name for point in points for name, _ in point.parameters}
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(COLUMNS)
-    writer.writerows([_cell(*item) for item in row_of(point).items()] for point in points)
+    writer.writerow([*COLUMNS, *names.values()])
+    for point in points:
+        row, own = row_of(point), {n.lower(): parameter_text(v) for n, v in point.parameters}
+        writer.writerow([*(_cell(n, row[n]) for n in COLUMNS), *(own.get(n, "") for n in names)])
     write_text(path, text.getvalue())
 
 
@@ -105,6 +109,8 @@ def read_points(path: StrPath) -> tuple[list[Point], list[str]]:
                 )
         except ValueError as error:
             raise ValueError(f"{path}, line {row.line}: {error}") from error
+    if twice := [n for p in points for n, _ in p.parameters if columns.count(n.lower()) > 1]:
+        raise ValueError(f"{path} has the column {twice[0]} twice")
     return points, columns
 
 
@@ -137,9 +143,7 @@ def _point(cells: dict[str, str]) -> Point:
         n: _count(cells, n) for n in (*SUMS, *PEAKS, "seed", "edition") if n in cells
     }
     fields |= {n: float(_number(cells, n)) for n in ("snr_db", "seconds") if n in cells}
-    for name in set(_TEXTS) & set(cells):
-        guarded = cells[name][1:].startswith(_FORMULA_STARTS)
-        fields[name] = cells[name].removeprefix("'") if guarded else cells[name]
+    fields |= {name: _unguarded(cells[name]) for name in set(_TEXTS) & set(cells)}
     if not fields["scheme"]:
         raise ValueError("the scheme is missing")
     if fields["outages"] > fields["frames"]:
@@ -155,6 +159,7 @@ def _point(cells: dict[str, str]) -> Point:
         network=Network(**_settings(cells, "network")),
         list_size=receiver.pop("list_size", 1),
         receiver=tuple(receiver.items()),
+        parameters=_parameters(cells),
         complete=_is_complete(cells),
         **fields,
     )
@@ -162,6 +167,15 @@ def _point(cells: dict[str, str]) -> Point:
         raise ValueError("its pilots fill the whole coherence block")
     point = replace(point, **_load_counts(cells, point))
     return replace(point, **_drop_counts(cells, point)) if point.drop_frames > 1 else point
+
+
+def _parameters(cells: dict[str, str]) -> Parameters:
+    # Another tool's column of that name, or an older file's, is a note.
+    names = cells.get("parameters", "").split() if cells.get("version", "0")[:1] >= "3" else []
+    if missing := [name for name in names if name.lower() not in cells]:
+        raise ValueError(f"it has the parameter {missing[0]:.40}, but no column for it")
+    # pandas leaves a cell empty for None.
+    return checked_parameters({name: parameter_in(cells[name.lower()] or "None") for name in names})
 
 
 def _is_complete(cells: dict[str, str]) -> bool:
@@ -179,6 +193,8 @@ def _settings(cells: dict[str, str], owner: Owner) -> dict[str, Any]:
             value: Any = cells[setting.name]
             if setting.kind == "count":
                 value = _count(cells, setting.name)
+            elif setting.arguments and is_name(value):
+                value = _unguarded(value)
             elif setting.kind not in ("choice", "rates") and not (
                 setting.kind == "fraction" and "/" in value
             ):
@@ -191,7 +207,7 @@ def _packet_counts(cells: dict[str, str], frames: int) -> dict[str, Any]:
     if not cells.get("packets_lost"):
         return {}
     counts: dict[str, Any] = {"packet_frames": frames}
-    counts |= {name: _count(cells, name) for name in _PACKET_COUNTS if cells.get(name)}
+    counts |= {name: _count(cells, name) for name in PACKET_COUNTS if cells.get(name)}
     terminals = _count(cells, "terminals")
     if counts["packets_lost"] > counts["packet_frames"] * terminals:
         raise ValueError("it has more packets lost than sent")

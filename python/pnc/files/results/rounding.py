@@ -18,11 +18,11 @@ _TWO_DECIMALS_DB = 0.0050001
 def unrounded(stored: Sequence[Point], asked: Sequence[Point]) -> dict[str, dict[float, float]]:
     """By setting: the stored values that are not asked for, and the asked ones they stand for."""
     found: dict[str, dict[float, float]] = {}
-    for name in asked[0].settings:
-        wanted = {point.settings[name] for point in asked}
+    for name in dict.fromkeys(name for point in asked for name in point.settings):
+        wanted = {point.settings[name] for point in asked if name in point.settings}
         if not all(isinstance(value, float) for value in wanted):
             continue
-        present = {point.settings[name] for point in stored}
+        present = {v for point in stored if isinstance(v := point.settings[name], float)}
         for old in present - wanted:
             new = min(wanted, key=lambda value: abs(value - old))
             if math.isclose(old, new, rel_tol=_SIX_DIGITS):
@@ -60,6 +60,8 @@ def with_values(point: Point, values: Mapping[str, Mapping[float, float]]) -> Po
             point = replace(point, waveform=with_value(point.waveform, name, new))
         elif owner == "receiver":
             point = replace(point, receiver=tuple((dict(point.receiver) | {name: new}).items()))
-        else:
+        elif name == "snr_db":
             point = replace(point, snr_db=new)
+        else:
+            point = replace(point, parameters=tuple((dict(point.parameters) | {name: new}).items()))
     return point

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Between the core and a user's code: makes its arguments, and checks what it returns."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,43 +12,61 @@ from ...settings.checks import brief, whole_number
 from ...settings.network import Network
 from ..equations import echelon
 from ..shapes import Bits, equation_rows
-from .calls import current_calls
+from ..signals import Packed, Signal, terminal_list, tools_of
+from . import functions
+from .calls import Failures, current_calls
 from .code import UserCode, users_own
-from .halves import ApFrame, CpuFrame, Frame, Message
+from .halves import ApFrame, CpuFrame, Frame, Halves, Message
+from .parameters import bare
 
-_Wire = tuple[Bits, bytes, bytes, bytes]
-_F = TypeVar("_F", bound=Callable[..., Any])
+_Wire = tuple[Bits, bytes, bytes, bytes, list[int]]
+"""Equations, words, payload and signalling. With a signal, the last is its span, and then the
+lengths of the user's own payload and signalling if there are any, which come before the signal's.
+"""
 
 
 def recipe_of(
-    code: UserCode, network: Network, receiver: Mapping[str, Any], failures: list[BaseException]
+    design: str | UserCode, network: Network, receiver: Mapping[str, Any], failures: Failures
+) -> str | _native.Recipe:
+    """With the receiver's functions in place of the built-in choices."""
+    kind = design if isinstance(design, str) else _own_recipe(design, network, receiver, failures)
+    plan, mcs = receiver["plan"], receiver["mcs_rule"]
+    if plan and not takes_plan(design):
+        raise ValueError(f"a plan is for beams, planned-iq and planned, not for {design}")
+    if mcs and network.mcs != "auto":
+        raise ValueError("an MCS rule needs the MCS auto")
+    if not (plan or mcs) or (isinstance(kind, str) and not _native.scheme_traits(kind)):
+        return kind  # the core refuses an unknown name
+    if plan:
+        code, who = plan, f"the plan {plan.where()}"
+        plan = functions.plan_rule(lambda *given: code(network, *given), network, who)
+    mcs = mcs and functions.mcs_rule(mcs, network)
+    return _native.with_rules(kind, *(rule and failures.guarding(rule) for rule in (plan, mcs)))
+
+
+def takes_plan(design: str | UserCode) -> bool:
+    return isinstance(design, str) and (_native.scheme_traits(design) or {"plans": True})["plans"]
+
+
+def _own_recipe(
+    code: UserCode, network: Network, receiver: Mapping[str, Any], failures: Failures
 ) -> _native.Recipe:
-    """Whatever is raised is also appended to `failures`."""
-
-    def noted(function: _F) -> _F:
-        def call(*arguments: Any) -> Any:
-            try:
-                with current_calls().lock:
-                    return function(*arguments)
-            except BaseException as error:
-                failures[:] = failures[:1] or [error]
-                raise
-
-        return call  # type: ignore[return-value]
-
     def make_half(index: int | None) -> _Half:
         half = _Half(code, network, receiver, index)
-        vars(half).update(
-            {name: noted(getattr(half, name)) for name in ("report", "answer", "step")}
-        )
+        for name in ("plan_drop", "report", "answer", "step"):
+            setattr(half, name, failures.guarding(getattr(half, name)))
         return half
 
     if code.is_rule:
-        rule = noted(lambda h, noise: _apply_rule(code, network, h, noise))
-        return _native.rule_recipe(code.name, code.source, rule)
+        rule = failures.guarding(lambda h, noise: _apply_rule(code, network, h, noise))
+        return _native.rule_recipe(code.name, code.full_source, rule)
     if network.mcs == "auto" and network.terminals == 1:
         raise ValueError("with the MCS auto, a scheme of your own needs at least two terminals")
-    return _native.halves_recipe(code.name, code.source, make_half)
+    return _native.halves_recipe(code.name, code.full_source, make_half, _plans(code))
+
+
+def _plans(code: UserCode) -> bool:
+    return bare(code.code).plan_drop is not Halves.plan_drop
 
 
 def _apply_rule(
@@ -60,8 +78,7 @@ def _apply_rule(
         scale = np.sqrt(np.maximum(np.nan_to_num(noises, nan=1), 1e-36))
         h, noise = h / scale[..., None], 1.0
     frames = len(h)
-    with users_own():
-        result = rule.code(network, h, noise)
+    result = rule(network, h, noise)
     wanted = f"[{frames} frames, {network.aps} aps, rows, {network.layers} layers]"
     try:
         rows = np.asarray(result)
@@ -79,23 +96,24 @@ class _Half:
     def __init__(
         self, code: UserCode, network: Network, receiver: Mapping[str, Any], index: int | None
     ) -> None:
-        self._name, self._network, self._receiver = code.name, network, receiver
-        with users_own():
-            self._own = code.code(network, index)
+        self._name, self._network, self._index = code.name, network, index
+        self._plans, self._tools = _plans(code), tools_of(network, receiver)
+        self._own = code(network, index)
 
-    def _of_frame(self, rated: _native.Network) -> Network:
-        """A terminal whose grant has not reached this node is taken to have the lowest MCS."""
-        if self._network.mcs != "auto":
-            return self._network
-        return self._network._with(mcs=[mcs if mcs < 255 else 0 for mcs in rated._rates()])
+    def plan_drop(self, *outlook: Any) -> NDArray[Any]:
+        def plan(gains: NDArray[np.float64], limit: float) -> Any:
+            with users_own():
+                return self._own.plan_drop(gains, limit)
+
+        return functions.plan_rule(plan, self._network, f"{self._name}.plan_drop")(*outlook)
 
     def report(
-        self, rated: _native.Network, number: int, h: Any, noise: Any, samples: Any
+        self, known: _native.Known, rows: _native.Rows, facts: bytes, room: float
     ) -> tuple[ApFrame, _Wire]:
-        known = _native.Known(rated, number)
-        frame = ApFrame(self._of_frame(rated), self._receiver, number, known)
-        frame.h = h[:, 0] if h.shape[1] == 1 else h.transpose(0, 2, 1)
-        frame.noise, frame.samples = noise, samples
+        frame = ApFrame(self._tools, known)
+        frame.signal = Signal._of(self._tools, known, rows)
+        frame._facts, frame._index = facts, self._index or 0
+        frame._room = room if self._plans else np.inf
         with users_own():
             message = self._own.report(frame)
         return frame, self._to_wire(frame, message, "report")
@@ -104,22 +122,23 @@ class _Half:
         rows, words, *_ = request
         frame._known.learn(rows, words)
         with users_own():
-            message = self._own.answer(frame, _from_wire(request))
+            message = self._own.answer(frame, _from_wire(frame, request))
         return self._to_wire(frame, message, "answer")
 
     def step(
         self,
-        rated: _native.Network,
-        number: int,
+        known: _native.Known,
         round_: int,
         present: list[int],
         replies: dict[int, _Wire],
-        known: _native.Known,
-        notes: dict[str, Any],
+        kept: dict[str, Any],
     ) -> dict[int, _Wire]:
-        frame = CpuFrame(self._of_frame(rated), self._receiver, number, known)
-        frame.round, frame.present, frame.notes = round_, present, notes
-        frame.replies = {ap: _from_wire(reply) for ap, reply in replies.items()}
+        frame = CpuFrame(self._tools, known)
+        frame.round, frame.present, frame.notes = round_, present, kept.setdefault("notes", {})
+        frame.replies = {ap: _from_wire(frame, reply) for ap, reply in replies.items()}
+        signals = (reply.signal for reply in frame.replies.values() if reply.signal is not None)
+        kept["signals"] = [*kept.get("signals", ()), *signals]
+        frame.signals = list(kept["signals"])
         with users_own():
             requests = self._own.step(frame)
         if not isinstance(requests, Mapping | None):
@@ -132,7 +151,7 @@ class _Half:
             whole_number(what, ap, 0, last): self._to_wire(frame, message, "step")
             for ap, message in (requests or {}).items()
         }
-        current_calls().note(number, *asked, known.basis().tobytes())
+        current_calls().note(frame.number, *asked, known.basis().tobytes())
         return asked
 
     def _to_wire(self, frame: Frame, message: Any, method: str) -> _Wire:
@@ -141,12 +160,17 @@ class _Half:
         if not isinstance(message, Message):
             raise ValueError(f"{where} must give a pnc.Message, not {brief(message)}")
         rows = equation_rows(self._network, message.equations, f"the equations of {where}", 2)
+        has_words = message.words
+        if packets := terminal_list(self._network, message.packets, f"the packets of {where}"):
+            if len(rows) and not has_words:
+                raise ValueError(f"{where} sends packets, so its equations need their words too")
+            rows, has_words = np.concatenate([frame._layers_of(packets, where), rows]), True
         numbers = [int.from_bytes(np.packbits(row).tobytes(), "big") for row in rows]
         if len(echelon(numbers)) < len(rows):
             raise ValueError(f"the equations of {where} must be independent, and none zero")
-        if message.words and not all(map(frame._known.contains, rows)):
+        if has_words and not all(map(frame._known.contains, rows)):
             raise ValueError(f"{where} sends the word of an equation that its node does not know")
-        words = b"".join(map(frame._known.word, rows)) if message.words else b""
+        words = b"".join(map(frame._known.word, rows)) if has_words else b""
         try:
             payload, signalling = (
                 bytes(memoryview(x)) for x in (message.payload, message.signalling)
@@ -155,9 +179,25 @@ class _Half:
             raise ValueError(f"the payload and signalling of {where} must be bytes") from None
         sizes = len(rows), len(words), len(payload), len(signalling)
         current_calls().note(frame.number, *sizes, rows.tobytes())
-        return rows.copy(), words, payload, signalling
+        if message.signal is None:
+            return rows.copy(), words, payload, signalling, []
+        if not (packed := self._tools.checked(message.signal, f"the signal of {where}")._packed):
+            raise ValueError(f"{where} sends a signal that is not quantised; use its quantised()")
+        # Its own size depends on rounding, which varies by processor.
+        current_calls().note(frame.number, round(min(packed.room, 1e12)))
+        lengths = [len(payload), len(signalling)] if payload or signalling else []
+        marks = [packed.span, *lengths] if packed.span else []
+        return rows.copy(), words, payload + packed.payload, signalling + packed.signalling, marks
 
 
-def _from_wire(message: _Wire) -> Message:
-    rows, words, payload, signalling = message
-    return Message(equations=rows, words=bool(words), payload=payload, signalling=signalling)
+def _from_wire(frame: Frame, message: _Wire) -> Message:
+    rows, words, payload, signalling, marks = message
+    signal = None
+    if marks:
+        span, own_payload, own_signalling = [*marks, 0, 0][:3]
+        packed = Packed(payload[own_payload:], signalling[own_signalling:], span)
+        signal = Signal._of(frame._tools, frame._known, packed)
+        payload, signalling = payload[:own_payload], signalling[:own_signalling]
+    return Message(
+        equations=rows, words=bool(words), payload=payload, signalling=signalling, signal=signal
+    )

@@ -3,14 +3,16 @@
 
 import hashlib
 import threading
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeVar
 
-Lock = AbstractContextManager[Any]
+Lock = Any
+"""One of threading's."""
 
+_F = TypeVar("_F", bound=Callable[..., Any])
 _SHARED_LOCK = threading.RLock()
 
 
@@ -31,10 +33,51 @@ class Calls:
 
 _UNWATCHED = Calls()
 _current = ContextVar("calls", default=_UNWATCHED)
+_held: ContextVar[Lock | None] = ContextVar("held", default=None)
 
 
 def current_calls() -> Calls:
     return _current.get()
+
+
+class Failures:
+    """A block can only log what a user's code raises. This keeps it, to raise it again."""
+
+    def __init__(self) -> None:
+        self._first: list[BaseException] = []
+
+    def guarding(self, function: _F) -> _F:
+        """For the core to call: it waits for its turn, and what it raises is kept."""
+
+        def call(*arguments: Any) -> Any:
+            try:
+                with (lock := current_calls().lock):
+                    token = _held.set(lock)
+                    try:
+                        return function(*arguments)
+                    finally:
+                        _held.reset(token)
+            except BaseException as error:
+                self._first[:] = self._first or [error]
+                raise
+
+        return call  # type: ignore[return-value]
+
+    def raise_first(self) -> None:
+        if self._first:
+            raise self._first.pop()
+
+
+@contextmanager
+def out_of_turn() -> Iterator[None]:
+    """Lets another thread call its user's code, while this one's waits for the core."""
+    if lock := _held.get():
+        lock.release()
+    try:
+        yield
+    finally:
+        if lock:
+            lock.acquire()
 
 
 @contextmanager

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What a whole scheme in Python is written against."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,10 @@ from ... import _native
 from ...settings.network import Network
 from .. import receiving
 from ..shapes import Bits, equation_rows
+from ..signals import Signal, Tools, terminal_list
+
+# What naming a packet takes in a report, at most; and more for the first.
+_BITS_OF_A_NAME, _BITS_OF_A_LIST = 24, 16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +34,11 @@ class Message:
     """Your own soft values or samples."""
     signalling: bytes = b""
     """Anything else. It counts in the total load only."""
+    packets: Iterable[int] = ()
+    """Terminals that the sender has decoded. They arrive as equations with their words."""
+    signal: Signal | None = None
+    """A quantised one. Its samples count as payload, and its gains as signalling. It arrives as
+    None if its room was too small for anything."""
 
 
 class Frame:
@@ -37,14 +47,18 @@ class Frame:
     With the MCS auto, its `network` lists the MCS that each terminal has in this frame.
     """
 
-    def __init__(
-        self, network: Network, receiver: Mapping[str, Any], number: int, known: _native.Known
-    ) -> None:
-        self.number = number
+    def __init__(self, tools: Tools, known: _native.Known) -> None:
+        self.number = known.frame
         self.notes: dict[str, Any] = {}
-        self.network = network
-        self._receiver = receiver
+        self._tools = tools
         self._known = known
+
+    @cached_property
+    def network(self) -> Network:
+        """A terminal whose grant has not reached this node is taken to have the lowest MCS."""
+        if (network := self._tools.network).mcs != "auto":
+            return network
+        return network._with(mcs=[mcs if mcs < 255 else 0 for mcs in self._known.network._rates()])
 
     @property
     def known(self) -> Bits:
@@ -64,12 +78,42 @@ class Frame:
         """Decodes one equation from its LLRs, [symbol]. If the CRC passes, it becomes known."""
         row = self._row(equation)
         words, passed = receiving.decode(
-            self.network, np.asarray(llrs)[None, None], [row], [self.number], **self._receiver
+            self.network, np.asarray(llrs)[None, None], [row], [self.number], **self._tools.receiver
         )
         if passed[0, 0]:
             size = self.network._layer_sizes()[row.argmax()]
             self._known.add(row, np.packbits(words[0, 0, :size], bitorder="little").tobytes())
         return bool(passed[0, 0])
+
+    def decode_all(
+        self,
+        signals: Signal | Iterable[Signal] | None = None,
+        terminals: Iterable[int] | None = None,
+        xors: bool = False,
+    ) -> list[int]:
+        """As `phy.decode_all`, from what is known. Returns all terminals that are then solved.
+
+        Unless given, the signals are an access point's own, or all that have reached the
+        central unit.
+        """
+        heard = self._heard() if signals is None else signals
+        return self._tools.decode(self._known, heard, terminals, xors)
+
+    def subtract(self, signal: Signal, terminals: Iterable[int] | None = None) -> Signal:
+        """The signal without the terminals that are solved here, or only without these of them."""
+        return self._tools.subtract(self._known, signal, terminals)
+
+    def _heard(self) -> list[Signal]:
+        raise NotImplementedError
+
+    def _layers_of(self, terminals: list[int], who: str) -> Bits:
+        """An equation for each layer of these terminals, which must be solved."""
+        network = self._tools.network
+        if missing := set(terminals) - set(self.decode_all(())):
+            raise ValueError(f"{who} names the packet of terminal {min(missing)}, and lacks it")
+        used = np.flatnonzero(self._known.network._layer_sizes())
+        layers = used[np.isin(used // network.bits_per_symbol, terminals)]
+        return np.asarray(layers[:, None] == np.arange(network.layers), np.uint8)
 
     def _row(self, equation: Any) -> Bits:
         row: Bits = equation_rows(self.network, [equation], "the equation", 2)[0]
@@ -79,12 +123,52 @@ class Frame:
 class ApFrame(Frame):
     """A frame at an access point, which sees nothing but its own antennas."""
 
-    h: NDArray[np.complex64]
-    """[antenna, terminal]; with OFDM or blocks of fading, [antenna, terminal, symbol]."""
-    noise: NDArray[np.float32]
-    """The complex noise variance, [antenna]."""
-    samples: NDArray[np.complex64]
-    """[antenna, symbol]"""
+    signal: Signal
+    """What its antennas heard. Changing `h`, `noise` or `samples` leaves it as it is."""
+    _facts: bytes
+    _index: int
+    _room: float
+
+    @cached_property
+    def h(self) -> NDArray[np.complex64]:
+        """[antenna, terminal]; with OFDM or blocks of fading, [antenna, terminal, symbol]."""
+        if (h := self.signal.h).shape[2] == 1:
+            return h[..., 0].copy()
+        return h[..., np.arange(self._tools.network.symbols) // self.signal.span]
+
+    @cached_property
+    def noise(self) -> NDArray[np.float32]:
+        """The complex noise variance, [antenna]."""
+        return self.signal.noise.copy()
+
+    @cached_property
+    def samples(self) -> NDArray[np.complex64]:
+        """[antenna, symbol]"""
+        return self.signal.samples.copy()
+
+    @cached_property
+    def mean_gains(self) -> NDArray[np.float32]:
+        """Each terminal's mean gain over the noise in this drop, at full power, to 0.5 dB."""
+        if not self._facts:
+            raise ValueError(
+                "only the fading channel tells an access point its mean gains, not OFDM, radios or "
+                "a known channel"
+            )
+        return _native.mean_gains_in(self._tools.network, self._facts, self._index)
+
+    def room(self, packets: Iterable[int] = ()) -> float:
+        """The bits that the drop's plan leaves this report beside these packets.
+
+        It is below zero if they do not fit, and infinite without a plan.
+        """
+        if not (terminals := terminal_list(self._tools.network, packets, "the packets")):
+            return self._room
+        sizes = np.reshape(self._known.network._layer_sizes(), (self._tools.network.terminals, -1))
+        names = _BITS_OF_A_LIST + _BITS_OF_A_NAME * len(terminals)
+        return float(self._room - sizes[terminals].sum() - names)
+
+    def _heard(self) -> list[Signal]:
+        return [self.signal]
 
     def llrs(self, equations: ArrayLike) -> NDArray[np.float32]:
         """ln P(0)/P(1), [equation, symbol], given what is known."""
@@ -117,6 +201,11 @@ class CpuFrame(Frame):
     """Of this round, by access point. Their words are already among the known."""
     present: list[int]
     """The access points that can be asked."""
+    signals: list[Signal]
+    """All that have arrived for this frame, in any round."""
+
+    def _heard(self) -> list[Signal]:
+        return self.signals
 
 
 @dataclass
@@ -132,6 +221,15 @@ class Halves:
         half = super().__new__(cls)
         vars(half)["_made_with"] = arguments, keywords
         return half
+
+    def plan_drop(self, gains: NDArray[np.float64], limit: float) -> ArrayLike:
+        """Optional, at the central unit: each access point's bits, as a plan returns them.
+
+        They become its `frame.room()`. Adapted rates then start from a forecast for principal
+        beams of those bits, and an access point is told only the MCS of the terminals that no
+        other hears better.
+        """
+        raise NotImplementedError
 
     def report(self, frame: ApFrame) -> Message | None:
         """At an access point: what to say of a new frame."""

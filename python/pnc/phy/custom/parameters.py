@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The parameters of a user's scheme, which come in a functools.partial or in a Halves object."""
+"""The parameters of a user's code: those that it takes, and those that were bound to it."""
 
 import dataclasses
 import inspect
 import numbers
 import pickle
+from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -21,6 +22,51 @@ def bare(code: Any) -> Any:
     while isinstance(code, partial):
         code = code.func
     return code
+
+
+def names_taken(code: Any, arguments: int) -> list[str]:
+    """A function's after so many arguments; or a class's, which include its plain attributes."""
+    if isinstance(kind := bare(code), type):
+        return [*_keywords(kind.__init__, 1 + len(_OF_A_NODE)), *_attributes(kind)]  # type: ignore[misc]
+    return _keywords(code, arguments)
+
+
+def _keywords(function: Any, arguments: int) -> list[str]:
+    try:
+        each = list(inspect.signature(function).parameters.values())
+    except (TypeError, ValueError):
+        return []
+    return [
+        p.name
+        for place, p in enumerate(each)
+        if p.kind is p.KEYWORD_ONLY or (place >= arguments and p.kind is p.POSITIONAL_OR_KEYWORD)
+    ]
+
+
+def _attributes(kind: Any) -> list[str]:
+    others = {*_OF_A_NODE, *_keywords(kind.__init__, 0)}
+    return [
+        name
+        for name in dir(kind)
+        if name[0] != "_"
+        and name not in others
+        and isinstance(getattr(kind, name, _ABSENT), numbers.Number | str | None)
+    ]
+
+
+def with_parameters(code: Any, values: Mapping[str, Any], arguments: Sequence[Any]) -> Any:
+    """Calls it. A class's attributes are set in a subclass, so that its constructor sees them."""
+    if not values or not isinstance(kind := bare(code), type):
+        return code(*arguments, **values)
+    attributes = {name: values[name] for name in _attributes(kind) if name in values}
+    maker: Any = type(kind.__name__, (kind,), attributes) if attributes else kind
+    if isinstance(code, partial):
+        maker = type(code)(maker, *code.args, **code.keywords)
+        vars(maker).update(vars(code))
+        maker.attributes = {
+            n: v for n, v in getattr(code, "attributes", {}).items() if n not in values
+        }
+    return maker(*arguments, **{name: v for name, v in values.items() if name not in attributes})
 
 
 def parameters_text(code: Any) -> str:
@@ -77,8 +123,8 @@ class _WithAttributes(partial[Halves]):
     twin: Halves
     """Made for the model's node, but without those parameters."""
 
-    def __call__(self, network: Network, index: int | None) -> Halves:
-        half = super().__call__(network, index)
+    def __call__(self, network: Network, index: int | None, **more: Any) -> Halves:
+        half = super().__call__(network, index, **more)
         for name, value in self.attributes.items():
             if _differ(getattr(half, name, _ABSENT), getattr(self.twin, name, _ABSENT)):
                 raise _cannot_remake(self.func, f"its {name} differs from node to node")
