@@ -76,6 +76,7 @@ def textbook() -> None:
         "mmse-sic": 0,
         "small-cells": 0,
         "beams": 720,
+        f"{Path(__file__).parents[1]}/examples/city_scheme.py:Beams": 720,
         "planned": 720,
         "adaptive": 720,
     }
@@ -93,7 +94,7 @@ def textbook() -> None:
         sweep = _TEXTBOOK_PEAK.format(scheme, limit)
         peak = subprocess.check_output([sys.executable, "-c", sweep], cwd=Path(__file__).parent)
         figures = f"{1e3 * seconds:.1f} ms a frame", f"{seconds / peer:.2f}x NumPy's"
-        row(f"textbook city, {scheme}", *figures, f"{int(peak)} MB at most")
+        row(f"textbook city, {scheme.rpartition(':')[2]}", *figures, f"{int(peak)} MB at most")
 
 
 def growth() -> None:

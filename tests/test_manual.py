@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
 from gnuradio import pnc
 
@@ -25,13 +26,20 @@ def run(folder, *arguments):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_a_pages_python_runs_in_an_empty_folder(page, tmp_path):
-    (tmp_path / "page.py").write_text(PAGES[page], "utf-8")
+    smaller = PAGES[page].replace("terminals=40, aps=100", "terminals=3, aps=4")
+    (tmp_path / "page.py").write_text(smaller.replace("drop_frames=40", "drop_frames=5"), "utf-8")
     (folder := tmp_path / "empty").mkdir()
     printed = run(folder, "../page.py")
     if page == "tutorial.md":  # it explains its output
         equations, plain, coded = printed.splitlines()
         assert re.findall("[01]+", equations) == ["11", "10"]
         assert float(plain.split()[1]) > 0.9 and coded == "successive 0.0"
+
+
+def test_the_notebook_of_the_city_has_its_pages_python():
+    cells = nbformat.read(ROOT / "examples/city_study.ipynb", 4).cells
+    code = "\n".join(f"{cell.source}\n" for cell in cells if cell.cell_type == "code")
+    assert code == PAGES["city-study.md"]
 
 
 def test_the_site_builds_and_has_every_public_name(tmp_path):

@@ -41,7 +41,7 @@ _LOOKS = {
     "planned": ("#0072B2", "D"),
     "adaptive-plain": ("#009E73", "p"),
 }
-_SPARE_COLOURS = ("#A6761D", "#E7298A", "#66A61E", "#1F3A93", "#17BECF", "#7570B3")
+_SPARE_COLOURS = ("#66A61E", "#E7298A", "#A6761D", "#1F3A93", "#17BECF", "#7570B3")
 _DASHES = ("-", "--", ":", "-.")
 
 
