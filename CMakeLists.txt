@@ -53,7 +53,7 @@ if(NOT PNC_FUZZ)
 endif()
 install(DIRECTORY ${PNC_GENERATED_DIR}/grc/ DESTINATION ${PNC_DATA_DIR}/grc/blocks)
 install(DIRECTORY examples/ DESTINATION ${PNC_DATA_DIR}/examples/pnc FILES_MATCHING
-    REGEX "\\.(grc|toml|ipynb)$|/(decode_forward|numpy_uplink|rules)\\.py$"
+    REGEX "\\.(grc|toml|ipynb)$|/(city_[a-z]*|decode_forward|[a-z_]*munich|numpy_uplink|rules)\\.py$"
     PATTERN __pycache__ EXCLUDE)
 
 if(PNC_FUZZ)
