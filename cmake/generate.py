@@ -44,11 +44,6 @@ _RATES_CODE = (
     "({0}[1:-1] if {0}[:1] == {0}[-1:] in (chr(34), chr(39)) and {0}.count({0}[0]) == 2 and "
     "{0}[1:-1].lower().strip('0123456789.,;[]() ') not in ('', 'auto', 'none') else {0})"
 )
-# The same for a number or FILE.py:NAME.
-_FUNCTION_CODE = (
-    "({0}[1:-1] if {0}[:1] == {0}[-1:] in (chr(34), chr(39)) and {0}.count({0}[0]) == 2 and "
-    "'.py' not in {0} and {0}[1:-1].strip() else {0})"
-)
 _HEADER = """// SPDX-License-Identifier: GPL-3.0-or-later
 // Generated from python/pnc/settings/declared.py.
 #pragma once
@@ -101,25 +96,12 @@ def _default_text(s: Any) -> str:
     return "" if s.kind in ("file", "function") else str(s.default)
 
 
-def _is_number(s: Any) -> bool:
-    return bool(s.is_scalar and s.kind != "rates" and not s.arguments)
-
-
-def _code(s: Any) -> str:
-    """What gives a parameter's code in a template."""
-    if s.kind != "rates" and not s.arguments:
-        return str(s.name)
-    return (_FUNCTION_CODE if s.arguments else _RATES_CODE).format(f"str({s.name})")
-
-
 def _parameter(s: Any) -> str:
-    is_number = _is_number(s)
-    dtype = "raw" if is_number and s.default is None else _GRC_TYPES[s.kind]
-    dtype = "string" if s.arguments else dtype
+    is_number = s.is_native and s.kind != "rates"
+    dtype = "raw" if is_number and (s.default is None or s.arguments) else _GRC_TYPES[s.kind]
     entry = {"id": s.name, "label": s.label, "dtype": dtype}
     # On the canvas, a block shows the settings that have been changed.
-    plain = ("", "None", _default_text(s))
-    is_plain = f"{s.name} == {s.default!r}" if is_number else f"str({s.name}) in {plain}"
+    is_plain = f"{s.name} == {s.default!r}" if is_number else f"str({s.name}) in ('', 'None')"
     entry |= {"default": _default_text(s), "hide": f"${{ 'part' if {is_plain} else 'none' }}"}
     if s.choices:
         entry["options"] = [str(choice) for choice in s.choices]
@@ -131,6 +113,7 @@ def _parameter(s: Any) -> str:
 def _assertion(s: Any) -> str:
     within = f"{s.limits[0]:g} <= {s.name} <= {s.limits[1]:g}"
     off = f"{s.name} == {s.default} or " if s.is_off_by_default else ""
+    off += f"callable({s.name}) or '.py' in str({s.name}) or " if s.arguments else ""
     return f"- ${{ {f'{s.name} in {s.choices}' if s.choices else off + within} }}"
 
 
@@ -140,7 +123,8 @@ def _keywords(settings: list[Any], first: str) -> str:
     for s in settings:
         text = _default_text(s)
         spellings = (text, repr(text), f"({text})", "None")
-        triples.append(f"({s.name!r}, {_code(s)}, {spellings})")
+        code = _RATES_CODE.format(f"str({s.name})") if s.kind == "rates" else s.name
+        triples.append(f"({s.name!r}, {code}, {spellings})")
     changed = f"for name_, code_, plain_ in [{', '.join(triples)}] if code_ not in plain_"
     return f"${{ ', '.join({first} + [name_ + '=' + code_ {changed}]) }}"
 
@@ -173,10 +157,10 @@ def _block(text: str, settings: list[Any], schemes: list[str]) -> str:
         missing = [s for s in own if not re.search(rf"\bid: {s.name}\b", text)]
         fillings = {
             "parameters": "\n".join(map(_parameter, missing)),
-            "asserts": "\n".join(_assertion(s) for s in own if _is_number(s)),
+            "asserts": "\n".join(_assertion(s) for s in own if s.is_native and s.kind != "rates"),
             "keywords": _keywords(own, "[]"),
             "more": _keywords(own, "['']"),
-            "entries": "{" + ", ".join(f"{s.name!r}: ${{ {_code(s)} }}" for s in own) + "}",
+            "entries": "{" + ", ".join(f"{s.name!r}: ${{{s.name}}}" for s in own) + "}",
             "help": "\n  ".join(f"{s.label}: {s.help}." for s in missing),
         }
         if not own or kind not in fillings:

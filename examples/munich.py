@@ -24,7 +24,8 @@ def main(path: str, out: str) -> None:
     for point in curves:
         print(
             f"{point.scheme:<12} load {point.backhaul_per_symbol:7.0f}, "
-            f"goodput {point.goodput:5.1f} ({point.goodput_ci_low:.0f} to {point.goodput_ci_high:.0f}), "
+            f"goodput {point.goodput:5.1f} "
+            f"({point.goodput_ci_low:.0f} to {point.goodput_ci_high:.0f}), "
             f"5th percentile {point.goodput_p5:.2f}"
         )
 

@@ -68,6 +68,7 @@ documentation: |-
 
   SNR: each terminal's Es/N0 at unit mean gain.
   @help channel@
+  Under Power control, put FILE.py:NAME in quotes.
   Coefficients: None for random ones; or a matrix with a row for each antenna, a list of them (one a frame, repeating), or a file name in quotes.
   Inputs, Outputs: a bundle carries all those streams on one wire, from PNC Terminals or to PNC Access Points. Otherwise antenna a of access point j is output j * antennas + a.
 

@@ -219,6 +219,7 @@ def test_users_functions_and_parts_run_from_grc_as_in_a_sweep(tmp_path):
     channel = {"power_control": f"{own}:fractional", "pilot_rule": f"{own}:quietest_pilot"}
     canvas.edit("variable_pnc_scheme_0", **scheme)
     canvas.edit("pnc_fading_channel_0", pilots=2, **channel)
+    canvas.edit("pnc_fading_channel_0", power_control=repr(channel["power_control"]))
     graph = canvas.build(tmp_path)
     finish(graph)
     network = pnc.Network(mcs="auto", **SIZES)
@@ -241,3 +242,6 @@ def test_power_control_in_grc_is_a_number_a_variable_or_a_function(tmp_path):
     assert graph.pnc_fading_channel_0._channel.power_control == 0.5
     canvas.edit("pnc_fading_channel_0", power_control="0.75")
     assert canvas.build(tmp_path).pnc_fading_channel_0._channel.power_control == 0.75
+    for typed in ("1.5", "-1", "abc"):
+        canvas.edit("pnc_fading_channel_0", power_control=typed)
+        assert "power_control" in canvas.errors()["pnc_fading_channel_0"]

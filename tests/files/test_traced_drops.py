@@ -5,7 +5,7 @@ import h5py
 import numpy as np
 import pytest
 import scipy.io
-from commands import pnc_json
+from commands import pnc_json, run_pnc
 from gnuradio import pnc
 from gnuradio.pnc import phy
 
@@ -106,3 +106,16 @@ def test_five_axes_in_another_order_are_refused_with_the_right_one(tmp_path):
     np.save(path := tmp_path / "city.npy", H.transpose(2, 3, 4, 0, 1))
     with pytest.raises(ValueError, match=r"save it as \(drops, blocks, aps, antennas, terminals\)"):
         drawn(1, path)
+
+
+def test_positions_must_be_of_the_channels_own_drops():
+    with pytest.raises(ValueError, match="of 2 drops, but the channel has 4 drops"):
+        drawn(1, positions=(APS, TERMINALS[:2]))
+
+
+def test_an_axis_of_length_one_is_not_taken_for_spare_in_silence(tmp_path):
+    np.save(path := tmp_path / "city.npy", H[:, :, :1])
+    line = "sweep", "--channel", path, "--scheme=mmse", "--frames=40"
+    assert "give --aps 1 --antennas 2 --terminals 3" in run_pnc(*line).stderr
+    (point,) = pnc_json(*line, "--aps=1", "--antennas=2", "--terminals=3")["points"]
+    assert "drop_gains" in point["channel"]

@@ -183,6 +183,11 @@ def test_baselines_do_without_a_function_that_is_not_for_them():
     }
 
 
+def test_a_known_channel_does_without_the_pilot_rule():
+    curves = swept(pilots=[0, 3], pilot_rule=OURS["quietest_pilot"], frames=1)
+    assert [point.pilot_rule for point in curves] == [None, "quietest_pilot"]
+
+
 def test_the_commands_take_all_four_and_a_flowgraph_counts_what_a_sweep_does():
     own = [f"--power-control={FILE}:fractional", f"--pilot-rule={FILE}:quietest_pilot"]
     own += [f"--plan={FILE}:to_the_loudest(count=5)", f"--mcs={FILE}:by_best_link"]

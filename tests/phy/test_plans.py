@@ -101,6 +101,7 @@ def test_the_loop_finds_the_best_mcs_where_the_forecast_is_wrong(snr_db):
     assert adapted.goodput > 0.8 * max(point.goodput for point in fixed)
 
 
+@pytest.mark.filterwarnings("ignore:.*do poorly")
 def test_the_first_frame_of_a_drop_already_has_a_good_mcs():
     network, settings = pnc.Network(1, 1, antennas=4), {"frames": 150, "coherence": 190}
     fixed = pnc.sweep(network, "mmse", 8, mcs=range(8, 17), **settings)

@@ -240,3 +240,21 @@ def test_a_bad_message_is_refused(report, cause):
     bad = type("Bad", (Beams,), {"report": lambda self, frame: report(frame)})
     with pytest.raises(ValueError, match=cause):
         swept(bad, total_limit=50)
+
+
+def test_packets_are_named_where_they_arrive_and_can_be_passed_on():
+    class Relay(pnc.Halves):
+        def report(self, frame):
+            sent[self.index] = frame.decode_all()[:2]
+            return pnc.Message(packets=sent[self.index])
+
+        def answer(self, frame, request):
+            assert request.packets == sent[0] and len(request.equations) == 2 * len(sent[0]) > 0
+
+        def step(self, frame):
+            if frame.round == 0:
+                assert {ap: reply.packets for ap, reply in frame.replies.items()} == sent
+                return {1: frame.replies[0]}
+
+    sent = {}
+    assert swept(Relay, snr_db=20, frames=1)[0].round_trips == 1

@@ -190,3 +190,47 @@ def test_the_other_plot_and_the_command_take_labels(tmp_path):
     assert legend(curves.plot_backhaul(outage=0.3, labels=["Paper"])) == ["Paper"]
     pnc_json("plot", "a.csv", "--out=a.svg", "--label", "The paper", cwd=tmp_path)
     assert ">The paper<" in (tmp_path / "a.svg").read_text()
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_check_of_a_function_depends_on_no_cache(tmp_path):
+    hidden = np.random.default_rng(1)
+
+    def power(network, gains):
+        return [1, 0.01 if hidden.bit_generator.state["has_uint32"] else 1]
+
+    run = partial(
+        swept, "mmse", power_control=power, drop_frames=40, out=tmp_path / "a.csv", jobs=1
+    )
+    for frames in (10, 20, 40):
+        run(frames=frames)
+    hidden.integers(2, dtype=np.uint32)
+    with pytest.raises(ValueError, match="behaved otherwise"):
+        run(frames=80)
+
+
+def test_parameters_are_keywords_of_whatever_takes_the_code():
+    scheme, channel = pnc.Scheme(NETWORK, at_ap, ap=1), pnc.Channel(power_control=weaker, share=0.5)
+    (point,) = swept(scheme, channel=channel)
+    assert point.parameters == (("ap", 1), ("share", 0.5))
+    assert point.outages == swept(at_ap, ap=1, power_control=weaker, share=0.5)[0].outages
+    rates = pnc.spectral_efficiency(NETWORK, drops=1, power_control=weaker, share=0)
+    assert rates[0, 1] == 0 < rates[0, 0]
+    with pytest.raises(ValueError, match="ap is given twice"):
+        swept(scheme, ap=0)
+
+
+def test_a_scenarios_parameters_add_up_by_name_and_may_go_unused(tmp_path):
+    (tmp_path / "m.py").write_text("def power(network, gains, a=1, b=1):\n    return [a, b]\n")
+    (tmp_path / "s.toml").write_text('power-control = "m.py:power"\nparam = ["a=0.5", "b=0.25"]')
+    line = "--config=s.toml", "--frames=5"
+    (point,) = pnc_json("sweep", *line, "--param=a=1", cwd=tmp_path)["points"]
+    assert (point["a"], point["b"]) == (1, 0.25)
+    assert pnc_json("uplink", *line, cwd=tmp_path)["parameters"] == {"a": 0.5, "b": 0.25}
+    done = run_pnc("sweep", *line, "--power-control=0", cwd=tmp_path)
+    assert done.returncode == 0 and "no code here has the parameter a of s.toml" in done.stderr
+
+
+def test_an_infinite_parameter_has_a_place_on_the_axis():
+    curves = swept("bmas", power_control=lambda network, gains, cap: [1, 1], cap=[np.inf, 1])
+    assert [text.get_text() for text in curves.plot().axes[0].get_xticklabels()] == ["1", "inf"]

@@ -58,6 +58,7 @@ def test_the_interval_and_the_percentiles_are_those_of_the_drops():
     assert point.goodput_p5 == pytest.approx(np.percentile(each, 5))
 
 
+@pytest.mark.filterwarnings("ignore:.*do poorly")
 def test_any_mcs_and_limit_can_be_swept_stored_and_drawn(tmp_path):
     settings = {"mcs": [None, 3, "3;6", "auto"], "total_limit": [0, 9], "max_rounds": [None, 2]}
     curves = pnc.sweep(pnc.Network(), "hybrid", frames=4, out=tmp_path / "a.csv", **settings)

@@ -20,8 +20,9 @@ void block_antennas::load(std::span<const antenna_signal> antennas)
     d_in.clear();
     d_gains.assign(count * size(), 0);
     for (const antenna_signal& antenna : antennas) {
-        require(antenna.channel.has_blocks_like(d_net, antennas[0].channel),
-                "beams and their quantiser need a channel that is constant or has blocks");
+        require(
+            antenna.channel.has_blocks_like(d_net, antennas[0].channel),
+            "beams and their quantiser need a channel that is constant or has blocks, not OFDM");
         float signal = 0;
         for (const sample gain : antenna.channel.gains) {
             signal += std::norm(gain) / float(count);

@@ -2,10 +2,12 @@
 """--param, and the options that name a user's code."""
 
 import argparse
+import warnings
+from collections.abc import Iterable
 from typing import Any
 
 from ..files.results.parameters import checked_parameters, parameter_in
-from ..phy.custom.code import as_design, check_taken, codes_in, with_functions, with_given
+from ..phy.custom.code import UserCode, as_design, check_taken, codes_in, with_functions, with_given
 from ..settings.declared import FUNCTIONS
 from ..study.grid import as_mcs_rule
 from .options import comma_parts, values_in
@@ -19,9 +21,20 @@ def add_parameters(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="a parameter of your own scheme or function; in a sweep, also a list or a range",
     )
+    parser.add_argument("--file-param", action="append", default=[], help=argparse.SUPPRESS)
 
 
-def parameters_in(texts: list[str]) -> dict[str, list[Any]]:
+def parameters_from(args: argparse.Namespace, codes: Iterable[UserCode]) -> dict[str, list[Any]]:
+    """Those that were typed, and those of a scenario file that some of this code takes."""
+    given = vars(args)
+    taken = {name for code in codes for name in code.takes()}
+    of_file = {n: v for text in given.get("file_param", []) for n, v in _parsed([text]).items()}
+    for name in of_file.keys() - taken:
+        warnings.warn(f"no code here has the parameter {name} of {args.config}", stacklevel=1)
+    return {n: v for n, v in of_file.items() if n in taken} | _parsed(given.get("param", []))
+
+
+def _parsed(texts: list[str]) -> dict[str, list[Any]]:
     found: dict[str, list[Any]] = {}
     for text in texts:
         name, _, values = (part.strip() for part in text.partition("="))
@@ -50,7 +63,7 @@ def load_own_code(args: argparse.Namespace) -> None:
     if isinstance(given.get("scheme"), str):
         given["scheme"] = as_design(given["scheme"])
     given |= with_functions(named)
-    parameters = parameters_in(given.get("param", []))
+    parameters = parameters_from(args, codes_in(given).values())
     if many := [name for name, values in parameters.items() if len(values) > 1]:
         raise ValueError(f"only pnc sweep takes several values of the parameter {many[0]}")
     check_taken(parameters, codes_in(given).values())

@@ -46,7 +46,7 @@ def options_of(parser: argparse.ArgumentParser) -> dict[str, argparse.Action]:
     return {
         name[2:]: action
         for name, action in actions
-        if name[:2] == "--" and name[2:] not in ("help", "config")
+        if name[:2] == "--" and name[2:] not in ("help", "config", "file-param")
     }
 
 
@@ -81,7 +81,14 @@ def with_scenario(
                 kept = {name: kept[name] for name in kept if name not in gone}
         if stronger is section:
             kept |= section
-    before = []
+    # These add up by name, and the code that they are for may not be in use.
+    parameters = (part.get("param", []) for part in (shared, section) if "param" in own)
+    before = [
+        word.replace("--param", "--file-param", 1)
+        for value in parameters
+        for word in _as_words(paths[0], "param", value, own["param"])
+    ]
+    kept.pop("param", None)
     for key, value in kept.items():
         if key in own and own[key].dest not in settled:
             before += _as_words(paths[0], key, value, own[key])

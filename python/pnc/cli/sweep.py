@@ -21,9 +21,10 @@ from ..phy.custom.code import UserCode, as_design
 from ..settings.declared import SETTINGS
 from ..settings.names import describe, limits_text
 from ..settings.network import Network
+from ..study.grid import axes_of, codes_of
 from ..study.sweep import DEFAULT_ERRORS, DEFAULT_MOST_FRAMES, sweep
 from . import options, output
-from .own_code import parameters_in
+from .own_code import parameters_from
 from .sweep_display import live_table, table_lines
 from .waveform_options import add_waveform, base_waveform
 
@@ -103,7 +104,8 @@ def run(args: argparse.Namespace) -> int:
     settings = options.sizes_of_files(args) | options.given(
         args, "network", "receiver", "channel", "radios"
     )
-    if odd := (parameters := parameters_in(args.param)).keys() & signature(sweep).parameters:
+    parameters = parameters_from(args, codes_of(axes_of(settings), schemes, Channel()))
+    if odd := parameters.keys() & signature(sweep).parameters:
         raise ValueError(f"{min(odd)} is an argument of the sweep; rename your parameter")
     started = time.perf_counter()
     try:
@@ -141,7 +143,12 @@ def run(args: argparse.Namespace) -> int:
     timing = {name: least.settings[name] for name in ("pilots", "coherence", "drop_frames")}
     trace = Channel(coefficients=args.coefficients, drop_gains=args.drop_gains, **timing)
     if (used := least.frames) < (given := trace._pass_frames(least.network)):
-        print(f"pnc: a point used only the first {used} of the {given} channels", file=sys.stderr)
+        unit = (
+            "frames that the channels make"
+            if least.coherence or least.drop_frames > 1
+            else "channels"
+        )
+        print(f"pnc: a point used only the first {used} of the {given} {unit}", file=sys.stderr)
     if args.json:
         output.print_json(
             {

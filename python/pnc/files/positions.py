@@ -63,8 +63,10 @@ def positions_from(given: Any) -> Positions:
     return positions
 
 
-def places_by_drop(given: Any, network: Network, matrices: int) -> tuple[NDArray[np.float64], ...]:
-    """[drop, node, 3] for the access points and the terminals of a trace with so many matrices."""
+def places_by_drop(
+    given: Any, network: Network, drops: int, matrices: int
+) -> tuple[NDArray[np.float64], ...]:
+    """[drop, node, 3] for the access points and the terminals of a trace."""
     if isinstance(given, Positions):
         given = given.places()
     if not (isinstance(given, list | tuple | np.ndarray) and len(given) == 2):
@@ -80,10 +82,9 @@ def places_by_drop(given: Any, network: Network, matrices: int) -> tuple[NDArray
         if not (abs(part) <= MAX_METRES).all():
             raise ValueError(f"the positions must be numbers up to {MAX_METRES:g} metres")
         part = part.reshape(-1, *part.shape[-2:])
-        if matrices % len(part):
-            raise ValueError(
-                f"the positions are of {len(part)} drops, which the {matrices} matrices do not make"
-            )
+        if matrices % len(part) or (drops > 1 and len(part) not in (1, drops)):
+            has = f"{drops} drops" if drops > 1 else f"{matrices} matrices"
+            raise ValueError(f"the positions are of {len(part)} drops, but the channel has {has}")
         found.append(np.pad(part, ((0, 0), (0, 0), (0, 3 - part.shape[2]))))
     return tuple(found)
 

@@ -35,7 +35,8 @@ class Channel(Declared):
     `drop_gains` may also be an array [drop, ap, terminal]. `positions` may also be a pair of
     arrays, for the access points and the terminals, with a row of x, y and optionally z for each,
     or with a complex x + jy for each. With coefficients they serve only for maps, and may have the
-    drop as a first axis. `power_control` and `pilot_rule` may be functions.
+    drop as a first axis. `power_control` and `pilot_rule` may be functions, whose parameters are
+    further keywords.
     """
 
     def _prepared(self, values: dict[str, Any]) -> dict[str, Any]:
@@ -61,7 +62,7 @@ class Channel(Declared):
         is_complex = isinstance(given, np.ndarray) and given.dtype.kind == "c"
         trace = numbers("the channel coefficients", given, given.dtype if is_complex else complex)
         if trace.size and trace.shape[2:] == full:
-            return Given(trace.reshape(-1, *flat), len(trace))
+            return Given(trace.reshape(-1, *flat), len(trace) if trace.shape[1] > 1 else 1)
         if not trace.size or not any(
             shape in (trace.shape, trace.shape[1:]) for shape in (flat, full)
         ):
@@ -92,7 +93,7 @@ class Channel(Declared):
             if not _is_absent(given := self.positions):
                 given = read_positions(given) if isinstance(given, str | os.PathLike) else given
                 trace = copy.copy(trace)
-                trace.places = places_by_drop(given, network, len(trace.coefficients))
+                trace.places = places_by_drop(given, network, trace.drops, len(trace.coefficients))
             return trace
         if not _is_absent(self.drop_gains):
             raise ValueError(
@@ -116,7 +117,9 @@ class Channel(Declared):
         trace = Trace(network, given.matrices, gains)
         try:
             if given.positions and _is_absent(self.positions):
-                trace.places = places_by_drop(given.positions, network, len(given.matrices))
+                trace.places = places_by_drop(
+                    given.positions, network, trace.drops, len(given.matrices)
+                )
         except ValueError as error:  # only a map needs them
             warnings.warn(f"{self.coefficients}: {error}; they are left out", stacklevel=1)
         return trace
@@ -126,7 +129,7 @@ class Channel(Declared):
         if not (trace := self._held_trace(network)):
             return 1
         span = self.coherence - self.pilots if self.coherence > self.pilots else network.symbols
-        drops = 1 if trace.drop_gains is None else len(trace.drop_gains)
+        drops = trace.drops
         frames = math.ceil(len(trace.coefficients) / drops / math.ceil(network.symbols / span))
         return drops * (self.drop_frames if drops > 1 and self.drop_frames > 1 else frames)
 

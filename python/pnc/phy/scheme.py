@@ -45,8 +45,9 @@ class Scheme(_native.Scheme):
 
     `name` is one of SCHEMES, or your own: a rule, a subclass of Halves or an object of one, a
     functools.partial of a rule or subclass, or "FILE.py:NAME" for any of these. `table` is a Table
-    or its file; `bmas` without one uses the full table of the network's modulation. The keywords
-    are each node's own affair, except that all or none of them must have a limit:
+    or its file; `bmas` without one uses the full table of the network's modulation. A keyword
+    may be a parameter of your own code. The others are each node's own affair, except that all or
+    none of the nodes must have a limit:
     """
 
     __doc__ += help_of("receiver")
@@ -59,8 +60,9 @@ class Scheme(_native.Scheme):
         **receiver: Any,
     ) -> None:
         self._network = instance("the network", network, Network)
-        self._design = as_design(name)
-        self._receiver = with_functions(bound("receiver", (), receiver))
+        loaded = with_functions(receiver | {"scheme": as_design(name)})
+        self._design: str | UserCode = loaded.pop("scheme")
+        self._receiver = bound("receiver", (), loaded)
         self._failures = Failures()
         self.table = resolve_table(network, [self._design], table)
         kind = recipe_of(self._design, network, self._receiver, self._failures)

@@ -35,6 +35,7 @@ class Trace:
             self.drop_gains = None if drop_gains is None else drop_gains.astype(np.float32)
             gains = () if self.drop_gains is None else self.drop_gains
             self.native = _native.Trace(network, coefficients, gains)
+        self.drops = 1 if drop_gains is None else len(drop_gains)
         self.coefficients = self.native.coefficients().reshape(coefficients.shape)
 
     def __reduce__(self) -> tuple[Any, ...]:

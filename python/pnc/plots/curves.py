@@ -45,7 +45,10 @@ def plot_curves(
             looks = zip(panel, styles(panel, against), strict=True)
             values = _values(panel, against)
             # Where a setting is off, or is a word, there is no place for it among numbers.
-            words = any(value_text(against, v) == "none" or isinstance(v, str) for v in values)
+            texts_of_values = {value_text(against, value).lstrip("-") for value in values}
+            words = bool(texts_of_values & {"none", "inf"}) or any(
+                isinstance(v, str | bool) for v in values
+            )
             if words:
                 ordered = sorted(set(values), key=lambda value: order_of(against, value))
                 axes.xaxis.update_units([value_text(against, value) for value in ordered])

@@ -164,7 +164,7 @@ def declared(owner: Owner, *, eq: bool = True) -> Callable[[type[_D]], type[_D]]
     """Makes a frozen dataclass whose fields are the owner's settings."""
 
     def initialise(self: Declared, **settings: Any) -> None:
-        vars(self).update(self._prepared(bound(owner, (), settings)))
+        vars(self).update(bound(owner, (), self._prepared(settings)))
 
     def make(cls: Any) -> Any:
         cls.__annotations__ = {setting.name: Any for setting in settings_of(owner)}

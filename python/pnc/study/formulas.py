@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from .. import _native
 from ..phy.channel import as_channel
+from ..phy.custom.code import with_functions
 from ..settings.checks import brief, check_seed, check_snr, instance, whole_number
 from ..settings.declared import BY_NAME, settings_of
 from ..settings.network import Network
@@ -48,6 +49,7 @@ def spectral_efficiency(
     if not isinstance(scheme, str) or scheme not in FORMULAS:
         raise ValueError(f"there is no formula for {brief(scheme)}; choose {', '.join(FORMULAS)}")
     known = [setting.name for setting in settings_of("network", "channel")]
+    settings = with_functions(as_channel(channel)._codes() | settings)
     for name in settings.keys() - known:
         raise ValueError(f"the formulas have no setting {name}{nearest(name, [*known, 'drops'])}")
     of_network = {n: v for n, v in settings.items() if BY_NAME[n].owner == "network"}

@@ -52,8 +52,7 @@ def axes_of(settings: Mapping[str, Any]) -> dict[str, list[Any]]:
         for name, value in settings.items()
     }
     for name in axes.keys() & FUNCTIONS:
-        values = ({name: checked(BY_NAME[name], value)} for value in axes[name])
-        axes[name] = [with_functions(each)[name] for each in values]
+        axes[name] = [with_functions({name: value})[name] for value in axes[name]]
     if "mcs" in axes:
         axes["mcs"] = [as_mcs_rule(value) or value for value in axes["mcs"]]
     return axes
@@ -65,20 +64,27 @@ def as_mcs_rule(mcs: Any) -> UserCode | None:
     return as_function(BY_NAME["mcs_rule"], mcs) if is_named or callable(mcs) else None
 
 
-def _parameter_names(
-    axes: Mapping[str, list[Any]], schemes: list[Any], channel: Channel
-) -> list[str]:
-    """The axes that are no settings. Some code of the user's must take each."""
+def codes_of(axes: Mapping[str, list[Any]], schemes: list[Any], channel: Channel) -> list[UserCode]:
     values = [*schemes, *channel._codes().values(), *itertools.chain(*axes.values())]
     values += [
         code for each in schemes if isinstance(each, Scheme) for code in each._codes().values()
     ]
-    taken = {name: v.name for v in values if isinstance(v, UserCode) for name in v.takes()}
+    return [value for value in values if isinstance(value, UserCode)]
+
+
+def _parameter_names(
+    axes: Mapping[str, list[Any]], codes: list[UserCode], may_replace: bool
+) -> list[str]:
+    """The axes that are no settings. Some code of the user's must take each."""
+    taken = {name: code.name for code in codes for name in code.takes()}
+    fixed = {name: code.name for code in codes for name, _ in code.parameters}
     names = [name for name in axes if name != "seed" and name not in BY_NAME]
     for name in axes:
         if name in names and name not in taken:
             known = [*BY_NAME, "frames", "errors", "seconds", "snr_db", "schemes", "jobs", "out"]
             raise ValueError(f"a sweep has no setting {name}{nearest(name, [*known, *taken])}")
+        if name in fixed and not may_replace:
+            raise ValueError(f"{name} is given twice: to the sweep, and with {fixed[name]} itself")
         if name not in names and name in taken and axes[name] != [1]:
             warnings.warn(
                 f"{name} is a setting of the sweep, so it does not reach {taken[name]}; to sweep "
@@ -98,6 +104,7 @@ def jobs_of(
     waveform: Any,
     table: Any,
     states: int | None,
+    replaces_parameters: bool = False,
 ) -> list[Job]:
     """One for each combination. A value in `axes` replaces that of the setting's owner."""
     bases = [instance("the network", each, Network) for each in listed("networks", networks)]
@@ -113,7 +120,7 @@ def jobs_of(
         raise ValueError(f"this sweep has {count} points, and the limit is {MAX_POINTS}")
     designs = _told_apart([s._design if isinstance(s, Scheme) else s for s in given])
     channel, waveform = as_channel(channel), as_waveform(waveform)
-    names = _parameter_names(axes, given, channel)
+    names = _parameter_names(axes, codes_of(axes, given, channel), replaces_parameters)
     has_auto = "auto" in map(_rates_of, axes.get("mcs", [base.mcs for base in bases]))
     loaded: dict[Any, Any] = {}
     by_sizes: dict[Any, Any] = {}  # a trace may take gigabytes
@@ -135,6 +142,8 @@ def jobs_of(
             loaded[network] = by_sizes[sizes], own_table
         model, own_table = loaded[network]
         model = model._with(**{name: v for name, v in of_channel.items() if name not in files})
+        if not model.pilots and any(checked(BY_NAME["pilots"], n) for n in axes.get("pilots", ())):
+            model = model._with(pilot_rule=None)
         model = model._with(**with_given(model._codes(), parameters))
         radios = waveform._with(**_of("radios", chosen))
         for each, design in zip(given, designs, strict=True):

@@ -116,8 +116,9 @@ def simulate(
     what it decided and led to.
     """
     started = time.perf_counter()
-    # A large trace is slow to convert, and a thread mostly stays on one point.
-    if getattr(_last_used, "key", None) != (job, snr_db):
+    # A large trace is slow to convert, and a thread mostly stays on one point. But a drop that it
+    # still holds would not call the user's functions again, and so would change the check.
+    if getattr(_last_used, "key", None) != (job, snr_db) or job.channel._codes():
         _last_used.air = job.air(snr_db)
         _last_used.key = (job, snr_db)
         # Until glibc has freed a large block, it gives each batch's memory back to the kernel.

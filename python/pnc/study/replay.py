@@ -121,4 +121,6 @@ class _Replay:
             return job
         network, axes = job.scheme.network, {"seed": [job.seed]} | axes
         air: dict[str, Any] = {"channel": job.channel, "waveform": job.waveform}
-        return jobs_of(network, job.scheme, axes, 1, table=None, states=None, **air)[0]
+        return jobs_of(
+            network, job.scheme, axes, 1, table=None, states=None, replaces_parameters=True, **air
+        )[0]

@@ -97,7 +97,9 @@ def read_sizes(path: StrPath, given: dict[str, int], usual: dict[str, int]) -> d
                 return assumed
         if own is None:
             raise refusal
-        if own != assumed and (doubt := contents.doubt_of_axes(own, given)):
+        if (own != assumed or contents.has_five_axes) and (
+            doubt := contents.doubt_of_axes(own, given)
+        ):
             warnings.warn(f"{name} {doubt}", stacklevel=1)
     return own
 
@@ -148,6 +150,7 @@ class _Contents:
 
         self._array, self._matlab = _array(data, suffix, channel)
         self.positions = _positions(name, data, suffix) if names >= set(POSITIONS) else ()
+        self.has_five_axes = self._array is not None and self._array.ndim == 5
         self._text = data if self._array is None else b""
         if self._array is not None:
             check_values(self._array, self._matlab)
@@ -187,6 +190,16 @@ class _Contents:
     def doubt_of_axes(self, sizes: dict[str, int], given: dict[str, int]) -> str | None:
         """How the array was read, if it would also fit with its frames at the other end."""
         shape = () if self._array is None else self._array.shape
+        if len(shape) == 5:
+            axes = shape[:3] if self._matlab else shape[2:]
+            other = dict(zip(("aps", "antennas", "terminals"), axes, strict=True))
+            if other == sizes or other | given != other:
+                return None
+            return (
+                f"is read as frames of {_wanted(**sizes)}, with its axes of length one left out; "
+                "if it has drops of blocks, give "
+                + " ".join(f"--{name} {size}" for name, size in other.items())
+            )
         if len(shape) not in (3, 4):
             return None
         rows, *middle, terminals = shape[1:] if self._matlab else shape[:-1]

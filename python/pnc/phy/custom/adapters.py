@@ -164,7 +164,10 @@ class _Half:
         if packets := terminal_list(self._network, message.packets, f"the packets of {where}"):
             if len(rows) and not has_words:
                 raise ValueError(f"{where} sends packets, so its equations need their words too")
-            rows, has_words = np.concatenate([frame._layers_of(packets, where), rows]), True
+            # A message that is passed on has its packets among its equations already.
+            listed = {row.tobytes() for row in rows}
+            more = [row for row in frame._layers_of(packets, where) if row.tobytes() not in listed]
+            rows, has_words = np.vstack([*more, rows]), True
         numbers = [int.from_bytes(np.packbits(row).tobytes(), "big") for row in rows]
         if len(echelon(numbers)) < len(rows):
             raise ValueError(f"the equations of {where} must be independent, and none zero")
@@ -199,5 +202,10 @@ def _from_wire(frame: Frame, message: _Wire) -> Message:
         signal = Signal._of(frame._tools, frame._known, packed)
         payload, signalling = payload[:own_payload], signalling[:own_signalling]
     return Message(
-        equations=rows, words=bool(words), payload=payload, signalling=signalling, signal=signal
+        equations=rows,
+        words=bool(words),
+        payload=payload,
+        signalling=signalling,
+        packets=frame._packets_in(rows) if words else [],
+        signal=signal,
     )

@@ -24,7 +24,7 @@ from ...files.results.labels import is_name
 from ...files.results.parameters import Parameters, checked_parameters
 from ...settings.checks import brief
 from ...settings.declared import BY_NAME, FUNCTIONS, Setting
-from ...settings.values import is_code, nearest
+from ...settings.values import checked, is_code, nearest
 from .fingerprint import fingerprint
 from .halves import Halves
 from .parameters import are_alike, bare, maker_of, names_taken, parameters_text, with_parameters
@@ -128,11 +128,15 @@ def as_function(setting: Setting, given: Any) -> UserCode:
 
 
 def with_functions(values: Mapping[str, Any]) -> dict[str, Any]:
-    """The settings, with users' functions loaded."""
-    return {
-        name: as_function(BY_NAME[name], value) if name in FUNCTIONS and is_code(value) else value
-        for name, value in values.items()
-    }
+    """The settings, with users' functions loaded. Other keywords go to the code that takes them."""
+    loaded = dict(values)
+    for name in loaded.keys() & FUNCTIONS:
+        value = checked(BY_NAME[name], loaded[name])
+        loaded[name] = as_function(BY_NAME[name], value) if is_code(value) else value
+    if others := loaded.keys() - BY_NAME.keys() - {"scheme"}:
+        others &= {name for code in codes_in(loaded).values() for name in code.takes()}
+    parameters = {name: loaded.pop(name) for name in others}
+    return with_given(loaded, parameters)
 
 
 def codes_in(values: Mapping[str, Any]) -> dict[str, UserCode]:

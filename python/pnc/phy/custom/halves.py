@@ -35,7 +35,7 @@ class Message:
     signalling: bytes = b""
     """Anything else. It counts in the total load only."""
     packets: Iterable[int] = ()
-    """Terminals that the sender has decoded. They arrive as equations with their words."""
+    """Terminals that the sender has decoded. They arrive as equations with their words too."""
     signal: Signal | None = None
     """A quantised one. Its samples count as payload, and its gains as signalling. It arrives as
     None if its room was too small for anything."""
@@ -114,6 +114,13 @@ class Frame:
         used = np.flatnonzero(self._known.network._layer_sizes())
         layers = used[np.isin(used // network.bits_per_symbol, terminals)]
         return np.asarray(layers[:, None] == np.arange(network.layers), np.uint8)
+
+    def _packets_in(self, rows: Bits) -> list[int]:
+        """The terminals whose layers are all among these equations, each alone."""
+        used = np.array(self._known.network._layer_sizes()) > 0
+        alone = rows[rows.sum(axis=1) == 1].any(axis=0)
+        used, alone = (each.reshape(self._tools.network.terminals, -1) for each in (used, alone))
+        return np.flatnonzero(used.any(axis=1) & (used == alone).all(axis=1)).tolist()  # type: ignore[no-any-return]
 
     def _row(self, equation: Any) -> Bits:
         row: Bits = equation_rows(self.network, [equation], "the equation", 2)[0]
