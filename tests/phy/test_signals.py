@@ -258,3 +258,13 @@ def test_packets_are_named_where_they_arrive_and_can_be_passed_on():
 
     sent = {}
     assert swept(Relay, snr_db=20, frames=1)[0].round_trips == 1
+
+
+def test_workers_that_use_the_parts_at_once_finish_with_one_workers_counts():
+    class Looking(Beams):
+        def report(self, frame):
+            assert frame.h.size and frame.signal.quantised(2).samples.size
+            return super().report(frame)
+
+    one, four = (swept(Looking, total_limit=40, seed=range(4), jobs=jobs) for jobs in (1, 4))
+    assert [p.terminal_losses for p in one] == [p.terminal_losses for p in four]

@@ -3,7 +3,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..settings.checks import MAX_FRAMES, brief, instance, numbers, real_number,
 from ..settings.declared import BY_NAME, LIMITS
 from ..settings.network import Network
 from ..settings.values import bound
-from .custom.calls import out_of_turn
+from .custom.calls import lazy, out_of_turn
 from .shapes import Bits, bits, equation_rows, packed, shaped, unpacked, used_layers
 
 
@@ -75,14 +75,14 @@ class Signal:
             made._rows = content
         return made
 
-    @cached_property
+    @lazy
     def _rows(self) -> _native.Rows:
         """A sender seldom looks at what it has quantised."""
         assert self._packed
         with self._tools.parts() as parts:
             return parts.unpack(*self._packed[:3])
 
-    @cached_property
+    @lazy
     def _arrays(self) -> tuple[Any, ...]:
         *arrays, span = self._rows.arrays(self._rated)
         for each in arrays:

@@ -7,7 +7,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
+
+__all__ = ["Calls", "Failures", "Lock", "current_calls", "lazy", "out_of_turn", "watched"]
 
 Lock = Any
 """One of threading's."""
@@ -78,6 +80,24 @@ def out_of_turn() -> Iterator[None]:
     finally:
         if lock:
             lock.acquire()
+
+
+if TYPE_CHECKING:
+    from functools import cached_property as lazy
+else:
+
+    class lazy:
+        """For what may wait for its turn. Before Python 3.12, cached_property would hold a lock
+        meanwhile, which all objects share and which the thread whose turn it is may need.
+        """
+
+        def __init__(self, compute: Callable[[Any], Any]) -> None:
+            self._compute, self.__doc__ = compute, compute.__doc__
+
+        def __get__(self, instance: Any, owner: type) -> Any:
+            if instance is None:
+                return self
+            return vars(instance).setdefault(self._compute.__name__, self._compute(instance))
 
 
 @contextmanager

@@ -3,7 +3,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from ...settings.network import Network
 from .. import receiving
 from ..shapes import Bits, equation_rows
 from ..signals import Signal, Tools, terminal_list
+from .calls import lazy
 
 # What naming a packet takes in a report, at most; and more for the first.
 _BITS_OF_A_NAME, _BITS_OF_A_LIST = 24, 16
@@ -53,7 +53,7 @@ class Frame:
         self._tools = tools
         self._known = known
 
-    @cached_property
+    @lazy
     def network(self) -> Network:
         """A terminal whose grant has not reached this node is taken to have the lowest MCS."""
         if (network := self._tools.network).mcs != "auto":
@@ -136,24 +136,24 @@ class ApFrame(Frame):
     _index: int
     _room: float
 
-    @cached_property
+    @lazy
     def h(self) -> NDArray[np.complex64]:
         """[antenna, terminal]; with OFDM or blocks of fading, [antenna, terminal, symbol]."""
         if (h := self.signal.h).shape[2] == 1:
             return h[..., 0].copy()
         return h[..., np.arange(self._tools.network.symbols) // self.signal.span]
 
-    @cached_property
+    @lazy
     def noise(self) -> NDArray[np.float32]:
         """The complex noise variance, [antenna]."""
         return self.signal.noise.copy()
 
-    @cached_property
+    @lazy
     def samples(self) -> NDArray[np.complex64]:
         """[antenna, symbol]"""
         return self.signal.samples.copy()
 
-    @cached_property
+    @lazy
     def mean_gains(self) -> NDArray[np.float32]:
         """Each terminal's mean gain over the noise in this drop, at full power, to 0.5 dB."""
         if not self._facts:
