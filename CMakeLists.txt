@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-pnc VERSION 0.2.0 LANGUAGES CXX C)
+project(gr-pnc VERSION 0.3.0 LANGUAGES CXX C)
 
 option(PNC_WERROR "Treat compiler warnings as errors" OFF)
 option(PNC_FUZZ "Build the fuzzer, and all else for it, with Clang's sanitizers" OFF)
@@ -16,7 +16,7 @@ if(PNC_CORE_ONLY)
 else()
     include(FindDependencies)
 endif()
-include(Precompile)
+include(Unity)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -43,13 +43,13 @@ if(failed)
     message(FATAL_ERROR "cmake/generate.py failed")
 endif()
 
+if(NOT PNC_CORE_ONLY AND NOT PNC_FUZZ)
+    add_subdirectory(python) # first, since its one file takes longest
+endif()
 add_subdirectory(lib)
 add_subdirectory(tests/arm64)
 if(PNC_CORE_ONLY)
     return()
-endif()
-if(NOT PNC_FUZZ)
-    add_subdirectory(python)
 endif()
 install(DIRECTORY ${PNC_GENERATED_DIR}/grc/ DESTINATION ${PNC_DATA_DIR}/grc/blocks)
 install(DIRECTORY examples/ DESTINATION ${PNC_DATA_DIR}/examples/pnc FILES_MATCHING

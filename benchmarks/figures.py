@@ -7,9 +7,11 @@ import sys
 from pathlib import Path
 
 from gnuradio import pnc
+from outage import NETWORKS, bracket
 
 ROOT = Path(__file__).parents[1]
 IMAGES, RESULTS = ROOT / "docs/images", ROOT / "build/figures"
+FRAMES = 65536
 CITY = (
     "small-cells,decode-forward,successive,adaptive,adaptive-plain,"
     "selected-iq,selected-iq4,mmse-iq4,mmse-iq9"
@@ -29,6 +31,8 @@ def city() -> None:
     _pnc("sweep", *scenario, "--scheme", CITY, "--frames", 300, "--out", results)
     picture = IMAGES / "city-backhaul.png"
     _pnc("plot", results, "--kind", "packet-loss", "--against", "backhaul", "--out", picture)
+    one_way = "--scheme=planned-iq", "--max-rounds=0", "--total-limit=700", "--drop-frames=10"
+    _pnc("sweep", *scenario, *one_way, "--frames", 100)
 
 
 def textbook() -> None:
@@ -37,17 +41,24 @@ def textbook() -> None:
 
 
 def small() -> None:
-    network, schemes, snrs = pnc.Network(), SMALL.split(","), [7.5, 10, 12.5, 15, 17.5, 20]
-    curves = pnc.sweep(
-        network, schemes, snrs, frames=131072, errors=1500, out=RESULTS / "small.csv"
-    )
+    """Each cell is the SNR for outage 0.01, and the payload and the total load there."""
+    schemes, networks = SMALL.split(","), [NETWORKS[i] for i in (0, 1, 3)]
+    snrs = [7.5, 10, 12.5, 15, 17.5, 20]
+    curves = pnc.sweep(networks[0], schemes, snrs, frames=FRAMES, out=RESULTS / "small.csv")
     curves.plot(IMAGES / "outage.png")
+    points = []
     for scheme in schemes:
-        snr_db = curves.snr_needed(scheme)
-        (there,) = pnc.sweep(network, scheme, snr_db, frames=16384)
-        print(
-            f"{scheme:<22}{snr_db:5.1f} dB{there.backhaul_payload:7.2f}{there.backhaul_total:7.2f}"
-        )
+        print(f"{scheme:<22}", end="")
+        for network in networks:
+            points += (around := bracket(network, scheme, RESULTS, FRAMES))
+            if snr_db := pnc.Curves(around).snr_needed(scheme):
+                (at,) = pnc.sweep(network, scheme, snr_db, frames=16384)
+                print(f"{snr_db:7.1f} ({at.backhaul_payload:.2f}, {at.backhaul_total:.2f})", end="")
+            else:
+                print("  never", end="")
+        print(flush=True)
+    panels = pnc.Curves(point for point in points if point.network in networks[::2])
+    panels.plot_backhaul(IMAGES / "backhaul.png")
 
 
 if __name__ == "__main__":

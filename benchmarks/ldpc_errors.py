@@ -11,7 +11,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
-from gnuradio.pnc import _codes
+from gnuradio.pnc import _native
 from timing import row
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "coding"))
@@ -40,7 +40,7 @@ OTHERS = [
 
 
 def link_of(bits: int, rate: str, words: int) -> GaussianLink:
-    return GaussianLink(_codes.Code(bits, _codes.Family.ldpc, float(Fraction(rate))), bits, words)
+    return GaussianLink(_native.Code(bits, _native.Family.ldpc, float(Fraction(rate))), bits, words)
 
 
 def crossing(errors: Callable[[float], int], target: float, guess: float) -> float:

@@ -8,7 +8,7 @@ TARGET is an instruction set, such as AVX2 or SSE4. Figures count the bits of th
 import sys
 from pathlib import Path
 
-from gnuradio.pnc import _codes, _native
+from gnuradio.pnc import _native
 from timing import best_seconds
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests" / "coding"))
@@ -19,8 +19,8 @@ SNRS_DB = [0, 3.5, 10]
 
 
 def megabits_per_second(bits: int) -> list[float]:
-    fixed = _codes.ldpc_without_early_stop(bits, RATE, 6)
-    code = _codes.Code(bits, _codes.Family.ldpc, RATE)
+    fixed = _native.ldpc_without_early_stop(bits, RATE, 6)
+    code = _native.Code(bits, _native.Family.ldpc, RATE)
     link = GaussianLink(code, bits, code.batch)
     batch = link.soft(5)
     lone = batch[:1]

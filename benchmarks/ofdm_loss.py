@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the OFDM receiver loses against perfect synchronisation and channel knowledge.
 
-radios: through GNU Radio's own blocks, with every impairment (a quarter of an hour).
+radios: through GNU Radio's own blocks, with every impairment (some minutes).
 floors: whether 16QAM's floors are the receiver's (a minute).
 moving: on TDL-C with 300 ns, from walking to driving speed (a few minutes).
 load: the backhaul of a large network at rest and in movement (a minute).

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import blocks, fec, gr, pnc
-from gnuradio.pnc import _codes, _native
+from gnuradio.pnc import _native
 from timing import best_seconds, row
 
 
@@ -27,7 +27,7 @@ def _stock_flowgraph(symbols: list[int], words: int, decode: bool) -> None:
 
 def viterbi() -> None:
     network, rng, words = pnc.Network(), np.random.default_rng(1), 512
-    code = _codes.Code(network.layer_bits)
+    code = _native.Code(network.layer_bits)
     coded = np.array([code.encode(rng.bytes(32))[:52] for _ in range(words)])
     signs = 1 - 2.0 * np.unpackbits(coded, axis=1, bitorder="little")
     soft = np.clip(30 * (signs + 0.5 * rng.normal(size=signs.shape)), -127, 127).astype(np.int8)

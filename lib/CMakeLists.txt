@@ -7,15 +7,16 @@ set_target_properties(pnc-core PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_include_directories(pnc-core PUBLIC
     . ${PROJECT_SOURCE_DIR}/include ${PNC_GENERATED_DIR}/include)
 target_link_libraries(pnc-core PUBLIC hwy::hwy ZLIB::ZLIB fftw3f::fftw3f PRIVATE Eigen3::Eigen)
-# The kernels keep vectors in arrays, which vectors of unknown length do not allow.
+# The kernels keep vectors in arrays, which vectors of unknown length do not allow. Each target
+# takes as long to compile, and only processors from before 2009 stop at SSSE3.
 target_compile_definitions(pnc-core PRIVATE
-    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+    "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 target_compile_options(pnc-core PRIVATE -fno-math-errno
     $<$<PLATFORM_ID:Linux>:-fno-semantic-interposition>)
-target_precompile_headers(pnc-core PRIVATE ${PNC_STANDARD_HEADERS})
-# The kernels set the instruction set as they go, and have flags of their own when fuzzed.
+compile_by_folder(pnc-core ${core_sources})
+# Each kernel includes itself once for each instruction set.
 file(GLOB kernel_sources kernels/*.cc)
-set_source_files_properties(${kernel_sources} PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(${kernel_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # Every arm64 has NEON, so there is nothing to choose at run time. Highway's NEON target also
 # names the crypto extension, and GCC cannot inline it into implicit constructors unless the whole
 # file has that too. No kernel uses those instructions, which a Raspberry Pi 4 lacks.
@@ -37,7 +38,7 @@ target_link_libraries(gnuradio-pnc PUBLIC gnuradio::gnuradio-runtime
     PRIVATE pnc-core gnuradio::gnuradio-fft Volk::volk)
 target_link_options(gnuradio-pnc PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:-Bsymbolic-functions>)
 target_compile_features(gnuradio-pnc INTERFACE cxx_std_17)
-target_precompile_headers(gnuradio-pnc PRIVATE ${PNC_BLOCK_HEADERS})
+compile_by_folder(gnuradio-pnc ${block_sources})
 
 install(TARGETS gnuradio-pnc EXPORT targets LIBRARY DESTINATION ${PNC_LIBRARY_DIR})
 if(SKBUILD) # a wheel is for Python only, and cannot hold links

@@ -18,35 +18,18 @@ endif()
 include(MatchPybind)
 match_pybind(pybind_definitions)
 
-# Each folder NAME of bindings/ becomes the private module _NAME.
-file(GLOB entry_points CONFIGURE_DEPENDS bindings/*/module.cc)
-foreach(entry_point ${entry_points})
-    get_filename_component(folder ${entry_point} DIRECTORY)
-    get_filename_component(name ${folder} NAME)
-    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
-    pybind11_add_module(_${name} NO_EXTRAS ${sources})
-    target_include_directories(_${name} PRIVATE bindings ${PROJECT_SOURCE_DIR}/lib)
-    target_link_libraries(_${name} PRIVATE gnuradio-pnc hwy::hwy)
-    target_compile_options(_${name} PRIVATE -Og) # glue only, and it builds faster
-    target_compile_definitions(_${name} PRIVATE ${pybind_definitions})
-    if(first_module)
-        target_precompile_headers(_${name} REUSE_FROM ${first_module})
-    else()
-        target_precompile_headers(_${name} PRIVATE ${PNC_BINDING_HEADERS})
-        set(first_module _${name})
-    endif()
-    # One DEFINE_SYMBOL for all, since they share a precompiled header.
-    set_target_properties(_${name} PROPERTIES INSTALL_RPATH "${origin}/${to_library}"
-        DEFINE_SYMBOL pnc_bindings_EXPORTS
-        LIBRARY_OUTPUT_DIRECTORY ${PNC_STAGE_DIR}/gnuradio/pnc)
-    install(TARGETS _${name} DESTINATION ${package_dir})
-endforeach()
-
-set_source_files_properties(bindings/native/module.cc PROPERTIES
-    COMPILE_DEFINITIONS PNC_VERSION="${PROJECT_VERSION}")
+file(GLOB sources CONFIGURE_DEPENDS bindings/*.cc)
+pybind11_add_module(_native NO_EXTRAS ${sources})
+target_include_directories(_native PRIVATE bindings ${PROJECT_SOURCE_DIR}/lib)
+target_link_libraries(_native PRIVATE gnuradio-pnc hwy::hwy)
+target_compile_options(_native PRIVATE -Og) # glue only, and it builds faster
+target_compile_definitions(_native PRIVATE ${pybind_definitions} PNC_VERSION="${PROJECT_VERSION}")
+compile_by_folder(_native ${sources})
 # This one loops over samples.
-set_source_files_properties(bindings/native/steps.cc PROPERTIES
-    COMPILE_OPTIONS -O1 SKIP_PRECOMPILE_HEADERS ON)
+set_source_files_properties(bindings/steps.cc PROPERTIES COMPILE_OPTIONS -O1)
+set_target_properties(_native PROPERTIES INSTALL_RPATH "${origin}/${to_library}"
+    LIBRARY_OUTPUT_DIRECTORY ${PNC_STAGE_DIR}/gnuradio/pnc)
+install(TARGETS _native DESTINATION ${package_dir})
 
 add_custom_target(hash_sources ALL ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR}
     -DOUT=${CMAKE_CURRENT_BINARY_DIR}/sources.sha256 -P ${PROJECT_SOURCE_DIR}/cmake/HashSources.cmake

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """OFDM between radios made of GNU Radio's own blocks and NumPy, for tests and benchmarks.
 
-Nothing here uses the project's simulated channel, and the layout is that of docs/ofdm.md.
+Nothing here uses the project's simulated channel, and the layout is the documented one.
 """
 
 import tempfile
@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pmt
 from gnuradio import blocks, channels, gr, pnc
-from gnuradio.pnc import _native, _ofdm, ofdm
+from gnuradio.pnc import _native, ofdm
 from scipy import fft
 
 CYCLES_PER_PPM = 2.4e9 * 1e-6 / 2e6
@@ -65,7 +65,7 @@ class Scene:
         size = fft.next_fast_len(length + 64)
         sent = np.zeros((self.frames, 1, net.terminals, size), np.complex64)
         for t, offset in enumerate(np.linspace(-0.5, 0.5, net.terminals) * self.terminal_offset):
-            modulator = _ofdm.Modulator(net, t)
+            modulator = _native.Modulator(net, t)
             mixer = np.exp(2j * np.pi * offset / 64 * np.arange(length))
             for frame, symbols in enumerate(self.symbols[:, t]):
                 sent[frame, 0, t, 16 : 16 + length] = modulator.modulate(frame, symbols) * mixer

@@ -29,11 +29,9 @@ void move_to(std::vector<bytes>& messages, std::vector<bytes> more)
 
 } // namespace
 
-access_point::access_point(const scheme& settings, int index, llr_tap tap)
+access_point::access_point(const scheme& settings, int index)
     : access_point(
-          settings,
-          index,
-          settings.recipe().make_ap(settings, checked(settings.net(), index), std::move(tap)))
+          settings, index, settings.recipe().make_ap(settings, checked(settings.net(), index), {}))
 {
 }
 

@@ -14,7 +14,7 @@ namespace gr::pnc {
 class access_point
 {
 public:
-    access_point(const scheme& settings, int index, llr_tap tap = {});
+    access_point(const scheme& settings, int index);
     /// With a half that others on the same thread may share.
     access_point(const scheme& settings, int index, std::shared_ptr<ap_half> half);
 

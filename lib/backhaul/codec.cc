@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// docs/backhaul.md describes the same packing for those who write another node.
+// docs/reference/protocol.md describes the same packing for those who write another node.
 #include "backhaul/codec.h"
 #include "backhaul/halves.h"
 

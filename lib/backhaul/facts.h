@@ -6,7 +6,8 @@
 
 namespace gr::pnc {
 
-// An access point's slow facts, as they cross once in a drop. docs/backhaul.md has the bytes.
+// An access point's slow facts, as they cross once in a drop. docs/reference/protocol.md has the
+// bytes.
 
 /// Their first part, which is the same at every access point.
 struct frame_timing {

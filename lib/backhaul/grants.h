@@ -7,7 +7,7 @@
 
 namespace gr::pnc {
 
-/// What one access point is told for a frame. docs/backhaul.md has the bytes.
+/// What one access point is told for a frame. docs/reference/protocol.md has the bytes.
 struct grant {
     std::optional<bytes> orders; ///< a new plan, with which all MCS are forgotten
     std::vector<std::array<std::uint8_t, 2>> changes; ///< each terminal with its new MCS

@@ -3,8 +3,6 @@
 
 #include "backhaul/protocol.h"
 
-#include <numeric>
-
 namespace gr::pnc {
 
 /// The limits on one frame's bits, both ways and with all signalling.

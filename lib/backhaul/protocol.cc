@@ -44,16 +44,6 @@ std::string value_in(const std::string& description, const std::string& name, st
     return value;
 }
 
-network_settings sizes_alone(int terminals, int aps, int qam, int layer_bits)
-{
-    network_settings sizes;
-    sizes.terminals = terminals;
-    sizes.aps = aps;
-    sizes.qam = qam;
-    sizes.layer_bits = layer_bits;
-    return sizes;
-}
-
 /// What a message's channels may take in memory: as much as a batch in which all gains move.
 std::size_t most_channel_bytes(const network& net)
 {
@@ -84,7 +74,7 @@ protocol::protocol(const scheme& settings)
     d_description += settings.sends_frames_apart() ? "frames=apart\n" : "";
     d_mark = std::uint32_t(
         crc32_z(0, reinterpret_cast<const Bytef*>(d_description.data()), d_description.size()));
-    const auto sizes = sizes_alone(net.terminals(), net.aps(), net.qam(), net.layer_bits());
+    const network_settings sizes{ net.terminals(), net.aps(), net.qam(), net.layer_bits() };
     const bool fits = net.layers() <= max_layers && net.aps() <= most_aps_v1 &&
                       settings.id() < schemes_v1 && d_description == describe(sizes, name, table);
     d_version = settings.sends_frames_apart() ? 3 : fits ? 1 : 2;
@@ -141,10 +131,11 @@ void protocol::read_head_v1(wire_reader& in, message& content) const
     const auto head = in.take(d_settings_v1.size());
     if (d_version != 1 || !std::ranges::equal(head, d_settings_v1)) {
         const auto names = scheme::names();
-        expect_same(describe(
-            sizes_alone(head[0] >> 4, (head[0] & 15) + 1, head[1], 8 * (head[2] | (head[3] << 8))),
-            head[4] < schemes_v1 ? names[head[4]] : "number " + std::to_string(head[4]),
-            head[5] | (head[6] << 8)));
+        expect_same(
+            describe(network_settings{ head[0] >> 4, (head[0] & 15) + 1, head[1],
+                                       8 * (head[2] | (head[3] << 8)) },
+                     head[4] < schemes_v1 ? names[head[4]] : "number " + std::to_string(head[4]),
+                     head[5] | (head[6] << 8)));
         throw mismatched_peer("the peer has protocol version 1, this node 2");
     }
     content.kind = message::type(address >> 4);

@@ -6,7 +6,7 @@
 
 namespace gr::pnc {
 
-/// Turns one scheme's messages into the bytes of docs/backhaul.md, and back.
+/// Turns one scheme's messages into the bytes of docs/reference/protocol.md, and back.
 /// It speaks version 1 wherever that can hold the settings, so that any release can join.
 /// A message with gains for subcarriers or blocks has version 3, and so has every message where
 /// frames travel apart.

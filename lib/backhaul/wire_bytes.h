@@ -62,7 +62,7 @@ private:
 class wire_reader
 {
 public:
-    /// `allowance` is the memory that may be spent on them.
+    /// `allowance` is the memory that spend() may use.
     wire_reader(std::span<const std::uint8_t> data, std::size_t allowance)
         : d_rest(data), d_allowance(allowance)
     {

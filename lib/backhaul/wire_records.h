@@ -6,7 +6,8 @@
 
 namespace gr::pnc {
 
-// A record after its frame number, in each version of docs/backhaul.md. Readers take an empty one.
+// A record after its frame number, in each version of docs/reference/protocol.md. Readers take an
+// empty one.
 
 void write_record_v1(wire_writer& out, const network& net, const record& r);
 void read_record_v1(wire_reader& in, const network& net, record& r);

@@ -2,21 +2,11 @@
 #include "blocks/antenna_streams.h"
 
 #include <algorithm>
+#include <gnuradio/block_detail.h>
+
 #include <utility>
 
 namespace gr::pnc {
-namespace {
-
-/// GNU Radio keeps it protected.
-struct tag_reader : gr::block {
-    using gr::block::get_tags_in_range;
-};
-constexpr void (gr::block::*get_tags)(std::vector<tag_t>&,
-                                      unsigned,
-                                      std::uint64_t,
-                                      std::uint64_t) = &tag_reader::get_tags_in_range;
-
-} // namespace
 
 antenna_streams::antenna_streams(const network& net, gr::block& block, unsigned first_port)
     : d_block(block), d_symbols(net.symbols())
@@ -56,7 +46,8 @@ bool antenna_streams::read_antenna(input& in, std::span<const sample> items, std
         return false;
     }
     const std::uint64_t offset = d_block.nitems_read(in.port) + in.held;
-    (d_block.*get_tags)(d_tags, in.port, offset, offset + items.size());
+    d_block.detail()->get_tags_in_range(d_tags, in.port, offset, offset + items.size(),
+                                        d_block.unique_id());
     const std::size_t read = in.collector.read(items, offset, d_tags, most);
     if (in.collector.end() == 0 && in.collector.faults.empty() && offset > 1000 * d_symbols) {
         faults.push_back("no frame yet: the input needs pnc_frame, pnc_channel and pnc_noise tags");

@@ -70,13 +70,13 @@ public:
         return means;
     }
 
-    /// At the end of the input it asks for nothing, so that it can release its last frame.
     bool start() override
     {
         keep_min_output_buffers(*this);
         return true;
     }
 
+    /// At the end of the input it asks for nothing, so that it can release its last frame.
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
         std::ranges::fill(required, has_output() || has_ended() ? 0 : 1);
@@ -140,7 +140,7 @@ private:
                 d_silent[pmt::to_uint64(pmt::car(tag.value))] = pmt::cdr(tag.value);
             }
         }
-        std::array<const sample*, ofdm::most_antennas> antennas{};
+        std::array<const sample*, max_antennas_per_ap> antennas{};
         std::ranges::transform(inputs, antennas.begin(),
                                [](const void* input) { return static_cast<const sample*>(input); });
         d_receiver.push(std::span(antennas).first(inputs.size()), count);

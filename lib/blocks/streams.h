@@ -10,7 +10,7 @@
 
 namespace gr::pnc {
 
-/// The keys of the stream tags; docs/blocks.md gives their values.
+/// The keys of the stream tags; docs/reference/flowgraphs.md gives their values.
 struct tag_keys {
     pmt::pmt_t frame = pmt::mp("pnc_frame");
     pmt::pmt_t channel = pmt::mp("pnc_channel");

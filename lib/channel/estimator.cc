@@ -5,11 +5,6 @@
 #include <algorithm>
 
 namespace gr::pnc {
-namespace {
-
-constexpr double most_noise = 9e29;
-
-} // namespace
 
 estimator::estimator(const network& net, const link_statistics& statistics)
     : d_antennas(net.antennas()), d_pilot_of(statistics.pilot_of)
@@ -38,7 +33,7 @@ void estimator::add_independent(const link_statistics& statistics, std::size_t f
         errors += weight * (sum - gains[k] + pilot_noise) * statistics.powers[k];
         d_weights.push_back(float(weight));
     }
-    d_noises.push_back(float(std::min(statistics.noise + errors, most_noise)));
+    d_noises.push_back(float(std::min<double>(statistics.noise + errors, max_noise)));
 }
 
 void estimator::add_correlated(const link_statistics& statistics, std::size_t first_link)
@@ -72,7 +67,7 @@ void estimator::add_correlated(const link_statistics& statistics, std::size_t fi
     const double level = noise.trace().real() / double(size);
     noise = noise / level + 1e-12 * identity;
     const antenna_matrix whitening = noise.llt().matrixL().solve(identity);
-    d_noises.push_back(float(std::min(level, most_noise)));
+    d_noises.push_back(float(std::min<double>(level, max_noise)));
     append_rows(whitening, d_whitenings);
     for (const antenna_matrix& filter : filters) {
         append_rows(whitening.lazyProduct(filter), d_filters);

@@ -11,13 +11,6 @@
 namespace gr::pnc {
 namespace {
 
-channel_settings rician(double k_factor)
-{
-    channel_settings settings;
-    settings.k_factor = k_factor;
-    return settings;
-}
-
 void check_positions(const network& net, const placement& positions)
 {
     require(int(positions.aps.size()) == net.aps() &&
@@ -132,7 +125,7 @@ fading::fading(const network& net,
                double k_factor,
                const std::vector<double>& mean_gains,
                std::vector<sample> trace)
-    : fading(net, rician(k_factor), mean_gains, std::move(trace))
+    : fading(net, channel_settings{ .k_factor = k_factor }, mean_gains, std::move(trace))
 {
 }
 

@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "coding/channel_code.h"
 #include "algebra/require.h"
-#include "coding/convolutional_code.h"
 #include "coding/ldpc_code.h"
-#include "coding/no_code.h"
 
 namespace gr::pnc {
 

@@ -33,11 +33,19 @@ public:
 
     /// Offers the `size` likeliest words of one row to `accept`, the likeliest first.
     /// True if it took one, which is then in `word`. False for a code without a list decoder.
-    virtual bool search(std::span<const soft_bit> soft,
-                        int size,
-                        std::span<std::uint8_t> word,
-                        const word_test& accept) = 0;
+    virtual bool search(std::span<const soft_bit> /*soft*/,
+                        int /*size*/,
+                        std::span<std::uint8_t> /*word*/,
+                        const word_test& /*accept*/)
+    {
+        return false;
+    }
 };
+
+/// Sends a word's bits as they are, and decides each by its sign.
+std::unique_ptr<channel_code> make_no_code(int word_bits);
+/// K=7 (133, 171) with six tail bits, at rate 1/2, or punctured to 2/3 or 3/4 as in IEEE 802.11.
+std::unique_ptr<channel_code> make_convolutional_code(int word_bits, double rate);
 
 enum class code_family { convolutional, ldpc, none };
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "coding/convolutional_code.h"
 #include "algebra/require.h"
+#include "coding/channel_code.h"
 #include "coding/list_viterbi.h"
 #include "kernels/viterbi.h"
 

@@ -86,11 +86,6 @@ public:
         ldpc_decode(*d_blocks[0], job, d_memory);
     }
 
-    bool search(std::span<const soft_bit>, int, std::span<std::uint8_t>, const word_test&) override
-    {
-        return false;
-    }
-
 private:
     ldpc_job job_for(std::size_t count, const soft_bit* soft, std::uint8_t* words) const
     {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "coding/no_code.h"
 #include "algebra/require.h"
+#include "coding/channel_code.h"
 
 #include <algorithm>
 
@@ -36,11 +36,6 @@ public:
                 words[row * d_word_bytes + byte] = std::uint8_t(bits);
             }
         }
-    }
-
-    bool search(std::span<const soft_bit>, int, std::span<std::uint8_t>, const word_test&) override
-    {
-        return false;
     }
 
 private:

@@ -2,14 +2,13 @@
 #pragma once
 
 #include "algebra/layer_set.h"
+#include "channel/link_statistics.h"
 #include "kernels/buffers.h"
 #include <gnuradio/pnc/network.h>
 
 #include <algorithm>
 
 namespace gr::pnc {
-
-constexpr float max_noise = 9e29F;
 
 /// One antenna's channel over a frame. Terminal l's gain at symbol t is
 /// gains[t % tones][l] * drift[t / tones][l], as on OFDM subcarriers.

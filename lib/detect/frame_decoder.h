@@ -20,6 +20,8 @@ struct decoding {
     bool cancels = true; ///< subtracts each terminal that it has decoded, and starts again
 };
 
+constexpr decoding mmse_sic{ equation_choice::single_layers, true, true };
+
 /// Decodes all that it can of some frames, from any number of antennas and terminals.
 /// A network that fits in one window is demapped as it is. Otherwise each window is a lead
 /// terminal and those that disturb it most. With an MCS, the stream_decoder goes first.

@@ -219,7 +219,7 @@ void linear_receiver::estimate(std::size_t block,
     d_weights.resize(members.size() * d_antennas.size());
     for (std::size_t a = 0; a < d_antennas.size(); ++a) {
         d_in.push_back(d_antennas[a].samples().data());
-        d_places[block].preview(std::span(d_rows).subspan(a * d_kept.size(), d_kept.size()), {});
+        d_places[block].preview(std::span(d_rows).subspan(a * d_kept.size(), d_kept.size()));
         const auto filter = d_places[block].previewed();
         for (std::size_t i = 0; i < members.size(); ++i) {
             d_weights[i * d_antennas.size() + a] = sample(filter[members[i]] * d_scales[a]);

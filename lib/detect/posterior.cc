@@ -89,25 +89,22 @@ void posterior::reset(std::size_t terminals, std::span<const value> rows)
     invert(covariance);
 }
 
-double posterior::preview(std::span<const value> row, std::span<double> gains) const
+double posterior::preview(std::span<const value> row) const
 {
     const auto size = Index(d_size);
     const Map<const column> spread(d_column.data(), size);
     times_conjugate(d_covariance, row.first(d_size), d_column);
-    for (std::size_t k = 0; k < gains.size(); ++k) {
-        gains[k] = std::norm(d_column[k]);
-    }
     return std::max(Map<const column>(row.data(), size).cwiseProduct(spread).sum().real(), 0.0);
 }
 
 double posterior::hear(std::span<const value> row, double weight)
 {
-    return subtract_outer(1 / (1 / weight + preview(row, {})));
+    return subtract_outer(1 / (1 / weight + preview(row)));
 }
 
 void posterior::project_out(std::span<const value> row)
 {
-    subtract_outer(1 / std::max(preview(row, {}), 1e-30));
+    subtract_outer(1 / std::max(preview(row), 1e-30));
 }
 
 double posterior::fix(std::size_t k)

@@ -38,8 +38,8 @@ public:
     }
     /// The SINR of the first member if the others were known.
     double lead_sinr(std::span<const int> members) const;
-    /// hear(row, w) would lower variance k by gains[k] / (1 / w + the result).
-    double preview(std::span<const value> row, std::span<double> gains) const;
+    /// hear(row, w) would lower variance k by |previewed()[k]|^2 / (1 / w + the result).
+    double preview(std::span<const value> row) const;
     /// C times the conjugate of the last row previewed: that row's MMSE filter.
     std::span<const value> previewed() const { return d_column; }
 

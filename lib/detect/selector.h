@@ -48,6 +48,11 @@ std::unique_ptr<selector> make_bmas_selector(const network& net,
 std::vector<int> equal_shares(int layers, std::size_t aps);
 
 /// From each access point's greedy_basis(), the independent choice with the best worst key.
+///
+/// That is the optimum over all equations. One has d_min > t exactly when it is blind to every
+/// label difference within t, which is a linear condition. So those equations form a subspace, and
+/// a prefix of the greedy basis spans it. Independence is a matroid, and the shares are a second:
+/// offers are admitted from the best down, until a set that is independent in both has full rank.
 std::vector<assignment> assign_shares(std::span<const std::vector<rank_key>> bases,
                                       std::span<const int> shares,
                                       int layers);

@@ -22,7 +22,7 @@ public:
     /// With `whole_packets`, a terminal is left at its first layer that fails.
     stream_decoder(const network& net, bool cancels, bool whole_packets);
 
-    /// False, with nothing done, if the channel is not constant or in blocks.
+    /// False, with nothing done, if the channel is not constant or in a few blocks.
     bool decode(const network& net,
                 std::uint64_t frame,
                 std::span<const antenna_signal> antennas,

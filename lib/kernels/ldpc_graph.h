@@ -20,7 +20,6 @@ struct ldpc_graph {
     static constexpr std::size_t core_rows = 4;
     static constexpr std::size_t unsent_columns = 2;
     static constexpr std::size_t max_lifting = 384;
-    static constexpr std::size_t max_degree = 19;
     static constexpr std::size_t max_inner_columns = 26;
 
     /// Check `i` of the row takes bit `(i + shift) % lifting` of the column.

@@ -84,9 +84,10 @@ void drop_lasting(by_start& found, std::size_t starts)
     }
 }
 
-std::array<float, most_antennas> weights_at(std::span<const by_start> antennas, std::size_t start)
+std::array<float, max_antennas_per_ap> weights_at(std::span<const by_start> antennas,
+                                                  std::size_t start)
 {
-    std::array<float, most_antennas> weights{};
+    std::array<float, max_antennas_per_ap> weights{};
     for (std::size_t antenna = 0; antenna < antennas.size(); ++antenna) {
         weights[antenna] = float(std::abs(antennas[antenna][start]));
     }

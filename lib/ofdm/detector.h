@@ -16,7 +16,7 @@ struct preamble_guess {
     std::size_t start; ///< to within about a prefix
     double frequency;  ///< radians a sample, modulo two subcarriers
     /// How clearly each antenna shows the preamble; one for the best.
-    std::array<float, most_antennas> weights;
+    std::array<float, max_antennas_per_ap> weights;
 };
 
 /// Finds stretches that repeat with the preamble's period. It measures a correlation

@@ -16,8 +16,6 @@ layout::layout(const network& net)
     const int terminals = net.terminals();
     require(terminals <= most_terminals, "the OFDM waveform serves up to ", most_terminals,
             " terminals, not ", terminals);
-    require(net.antennas() <= most_antennas, "the OFDM waveform serves up to ", most_antennas,
-            " antennas at each access point, not ", net.antennas());
     const float level = std::sqrt(float(terminals) / 2);
     std::minstd_rand sequence; // the standard fixes its values, and they are part of the waveform
     const auto add = [&](int tone, int turn_taken) {

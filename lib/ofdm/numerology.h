@@ -16,7 +16,6 @@ constexpr int preamble_period = 32;
 constexpr int preamble_samples = 5 * preamble_period;
 /// Each terminal needs tones of the preamble, which has 26, and two symbols of the head.
 constexpr int most_terminals = 16;
-constexpr int most_antennas = 16;
 constexpr double turn = 2 * std::numbers::pi;
 
 /// One value for each used subcarrier, from the lowest frequency up.

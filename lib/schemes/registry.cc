@@ -12,7 +12,6 @@ constexpr decoding equations{ equation_choice::any };
 constexpr decoding layers{ equation_choice::single_layers };
 constexpr decoding layers_alone{ equation_choice::each_layer_alone, false, false };
 constexpr decoding mmse{ equation_choice::single_layers, true, false };
-constexpr decoding mmse_sic{ equation_choice::single_layers, true, true };
 // The default window holds as many terminals as make this many layers.
 constexpr int window_layers_by_default = 6;
 
@@ -117,13 +116,6 @@ std::shared_ptr<const scheme_recipe> recipe_named(const std::string& name)
     return recipe;
 }
 
-receiver_settings with_list(int list_size)
-{
-    receiver_settings settings;
-    settings.list_size = list_size;
-    return settings;
-}
-
 int window_of(const network& net, int wanted)
 {
     if (!net.has_one_rate()) {
@@ -157,7 +149,7 @@ scheme::scheme(const network& net,
                const std::string& name,
                std::shared_ptr<const mapping_table> table,
                int list_size)
-    : scheme(net, name, std::move(table), with_list(list_size))
+    : scheme(net, name, std::move(table), receiver_settings{ .list_size = list_size })
 {
 }
 

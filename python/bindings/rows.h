@@ -42,21 +42,4 @@ inline array<std::uint8_t> rows_of(std::span<const layer_set> equations, int lay
     return rows;
 }
 
-/// From gains [antenna, place, terminal] and noise [antenna].
-inline std::vector<channel_state> channels_from(const network& net,
-                                                const sample* gains,
-                                                const float* noise,
-                                                std::size_t antennas,
-                                                std::size_t places)
-{
-    std::vector<channel_state> channels;
-    const std::size_t size = places * net.terminals();
-    for (std::size_t a = 0; a < antennas; ++a) {
-        channels.push_back({ noise[a], { gains + a * size, gains + (a + 1) * size }, {} });
-        require(channels.back().is_valid(net),
-                "the gains must be finite, and the noise zero or more");
-    }
-    return channels;
-}
-
 } // namespace gr::pnc::bindings

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Physical-layer network coding for network MIMO. docs/python.md is the guide."""
+"""Physical-layer network coding for network MIMO. docs/sweeps.md is the guide."""
 
 from . import phy
 from ._native import __version__ as __version__

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The waveform for real radios. docs/ofdm.md is the guide."""
+"""The waveform for real radios. docs/reference/waveform.md is the guide."""
 
 from .blocks.carrier import required_frequency
 from .blocks.ofdm import Impairments, Ofdm, burst_samples, channel, receiver, transmitter

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Samples in files: SigMF, WAV and those of other tools. docs/recordings.md is the guide."""
+"""Samples in files: SigMF, WAV and those of other tools. docs/reference/files.md is the guide."""
 
 from .blocks.playback import Signal
 from .blocks.recordings import recording_sink, recording_source

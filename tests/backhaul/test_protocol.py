@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The backhaul's bytes, against an encoder written from docs/backhaul.md."""
+"""The backhaul's bytes, against an encoder written from docs/reference/protocol.md."""
 
 import struct
 

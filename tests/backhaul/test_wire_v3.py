@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Gains as coefficients, read by a decoder that follows docs/backhaul.md."""
+"""Gains as coefficients, read by a decoder that follows docs/reference/protocol.md."""
 
 import io
 import struct

@@ -7,7 +7,8 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 import reference
-from commands import pnc_json
+from commands import pnc_json, run_pnc
+from gnuradio.pnc import SCHEMES
 from gnuradio.pnc.cli import main
 from gnuradio.pnc.cli.options import values_in
 from scipy.io import savemat
@@ -204,3 +205,9 @@ def test_bad_input_gets_one_line_and_leaves_nothing(pnc, line, cause):
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert cause in err
     assert [path.name for path in Path().iterdir()] == ["h.csv"]
+
+
+def test_help_lists_each_scheme_once_in_its_family():
+    listing = run_pnc("sweep", "--help").stdout.partition("\nschemes:\n")[2].partition("\n\n")[0]
+    names = " ".join(line for line in listing.splitlines() if not line.endswith(":"))
+    assert sorted(names.replace(",", " ").split()) == sorted(SCHEMES)

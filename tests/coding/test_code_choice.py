@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import reference
 from gaussian_link import soft_rows, unpack
-from gnuradio.pnc._codes import Code, Family
+from gnuradio.pnc._native import Code, Family
 
 
 @pytest.mark.parametrize(

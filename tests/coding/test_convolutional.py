@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import reference
 from gnuradio import blocks, fec, gr, pnc
-from gnuradio.pnc import _codes
+from gnuradio.pnc import _native
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -33,7 +33,7 @@ def test_default_frame_has_393_symbols():
 @given(st.binary(min_size=8, max_size=70))
 def test_encoder_matches_convolution(word):
     network = pnc.Network(layer_bits=8 * len(word))
-    coded = reference.bits_of(_codes.Code(network.layer_bits).encode(word))
+    coded = reference.bits_of(_native.Code(network.layer_bits).encode(word))
     assert np.array_equal(coded[: network.symbols], reference.encode(word))
     assert not coded[network.symbols :].any()
 
@@ -42,7 +42,7 @@ def test_encoder_matches_convolution(word):
 def test_viterbi_finds_the_likeliest_word(vector_target, layer_bits, count):
     network = pnc.Network(layer_bits=layer_bits)
     words, soft = noisy_words(network, count, 1.0, layer_bits)
-    decoded = _codes.Code(network.layer_bits).decode(pad(soft))
+    decoded = _native.Code(network.layer_bits).decode(pad(soft))
     assert list(map(bytes, decoded)) != words
     for word, row in zip(decoded, soft, strict=True):
         assert correlation(word, row) == reference.best_metrics(row, layer_bits)[0]
@@ -53,7 +53,7 @@ def test_a_word_decodes_alike_alone_and_in_a_batch(vector_target, level):
     """Small levels make many ties."""
     network = pnc.Network(layer_bits=200)
     soft = pad(np.random.default_rng(level).integers(-level, level + 1, (32, network.symbols)))
-    code = _codes.Code(network.layer_bits)
+    code = _native.Code(network.layer_bits)
     alone = [code.decode(row[None])[0] for row in soft]
     assert np.array_equal(alone, code.decode(soft))
 
@@ -64,7 +64,7 @@ def test_viterbi_metrics_do_not_overflow(vector_target, copies):
     rng = np.random.default_rng(1)
     clean = 127 * (1 - 2 * reference.encode(rng.bytes(256)))
     for soft in (clean, rng.choice([-127, 127], network.symbols), np.full(network.symbols, -127)):
-        word = _codes.Code(network.layer_bits).decode(pad([soft] * copies))[-1]
+        word = _native.Code(network.layer_bits).decode(pad([soft] * copies))[-1]
         assert correlation(word, soft) == reference.best_metrics(soft, 2048)[0]
 
 
@@ -78,7 +78,7 @@ def test_viterbi_agrees_with_gnu_radio():
     graph.connect(blocks.vector_source_b(symbols.ravel().tolist() + [128] * 2048), decoder, sink)
     graph.run()
     theirs = np.packbits(np.reshape(sink.data()[: 200 * 256], (200, 256)), 1, bitorder="little")
-    ours = _codes.Code(network.layer_bits).decode(pad(soft))
+    ours = _native.Code(network.layer_bits).decode(pad(soft))
     assert (ours == theirs).all(1).sum() >= 190
     right = [
         sum(bytes(w) == sent for w, sent in zip(d, words, strict=True)) for d in (ours, theirs)
@@ -90,7 +90,7 @@ def test_viterbi_agrees_with_gnu_radio():
 def test_list_decoder_gives_the_likeliest_words_in_order(seed):
     network = pnc.Network(layer_bits=64 + 8 * seed)
     _, (soft,) = noisy_words(network, 1, 0.9, seed)
-    paths = _codes.Code(network.layer_bits).list_paths(pad(soft), 24)
+    paths = _native.Code(network.layer_bits).list_paths(pad(soft), 24)
     assert len(set(paths)) == 24
     expected = reference.best_metrics(soft, network.layer_bits, 24)
     assert [correlation(path, soft) for path in paths] == expected.tolist()
@@ -98,4 +98,4 @@ def test_list_decoder_gives_the_likeliest_words_in_order(seed):
 
 def test_soft_bits_are_rounded_and_clipped(vector_target):
     llrs = np.linspace(-60, 60, 1024, dtype=np.float32)
-    assert np.array_equal(_codes.quantise_llrs(llrs), np.clip(np.round(8 * llrs), -127, 127))
+    assert np.array_equal(_native.quantise_llrs(llrs), np.clip(np.round(8 * llrs), -127, 127))

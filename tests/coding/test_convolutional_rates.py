@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import reference
 from gaussian_link import GaussianLink, soft_rows
-from gnuradio.pnc import _codes
+from gnuradio.pnc import _native
 
 # Which of the two outputs each step sends, from IEEE 802.11.
 PATTERNS = {1 / 2: [[1, 1]], 3 / 4: [[1, 1], [1, 0], [0, 1]]}
@@ -40,7 +40,7 @@ def best_correlations(soft, bits, rate, count=1):
 
 def test_encoder_matches_punctured_convolution(rate):
     for size in range(7, 40):
-        word, code = np.random.default_rng(size).bytes(size), _codes.Code(8 * size, rate=rate)
+        word, code = np.random.default_rng(size).bytes(size), _native.Code(8 * size, rate=rate)
         coded = reference.bits_of(code.encode(word))
         assert np.array_equal(coded[: code.coded_bits], encode(word, rate))
         assert not coded[code.coded_bits :].any()
@@ -48,7 +48,7 @@ def test_encoder_matches_punctured_convolution(rate):
 
 @pytest.mark.parametrize("bits", [56, 64, 72])
 def test_viterbi_finds_the_likeliest_word_alone_and_in_a_batch(vector_target, rate, bits):
-    link = GaussianLink(_codes.Code(bits, rate=rate), bits, 32)
+    link = GaussianLink(_native.Code(bits, rate=rate), bits, 32)
     soft = link.soft(0)
     decoded = link.code.decode(soft)
     assert link.errors_in(decoded) > 0
@@ -59,7 +59,7 @@ def test_viterbi_finds_the_likeliest_word_alone_and_in_a_batch(vector_target, ra
 
 @pytest.mark.parametrize("copies", [1, 32])
 def test_viterbi_metrics_do_not_overflow(vector_target, rate, copies):
-    link = GaussianLink(_codes.Code(512, rate=rate), 512, 1)
+    link = GaussianLink(_native.Code(512, rate=rate), 512, 1)
     for signs in (link.signs[0], np.sign(link.noise[0]), -np.ones(link.code.coded_bits)):
         soft = soft_rows([127 * signs] * copies)
         word = link.code.decode(soft)[-1]
@@ -68,7 +68,7 @@ def test_viterbi_metrics_do_not_overflow(vector_target, rate, copies):
 
 @pytest.mark.parametrize("bits", [56, 64, 72])
 def test_list_decoder_gives_the_likeliest_words_in_order(rate, bits):
-    link = GaussianLink(_codes.Code(bits, rate=rate), bits, 1)
+    link = GaussianLink(_native.Code(bits, rate=rate), bits, 1)
     (soft,) = link.soft(1)
     paths = link.code.list_paths(soft[: link.code.coded_bits], 24)
     assert len(set(paths)) == 24

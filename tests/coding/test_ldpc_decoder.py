@@ -3,11 +3,11 @@ import ldpc_model
 import numpy as np
 import pytest
 from gaussian_link import GaussianLink, soft_rows, unpack
-from gnuradio.pnc import _codes, _native
+from gnuradio.pnc import _native
 
 
 def ldpc(bits, rate, iterations=20):
-    return _codes.Code(bits, _codes.Family.ldpc, rate, iterations)
+    return _native.Code(bits, _native.Family.ldpc, rate, iterations)
 
 
 def link_of(bits, rate, count, iterations=20):
@@ -83,7 +83,7 @@ def test_low_rates_are_within_025_db_of_sum_product(bits, rate, snr_db):
 
 @pytest.mark.parametrize(("bits", "rate", "snr_db"), [(1024, 1 / 5, -1), (4000, 1 / 3, 1)])
 def test_saturated_beliefs_stay_right(bits, rate, snr_db):
-    link = GaussianLink(_codes.ldpc_without_early_stop(bits, rate, 100), bits, 8)
+    link = GaussianLink(_native.ldpc_without_early_stop(bits, rate, 100), bits, 8)
     assert link.errors(snr_db) == 0
 
 
@@ -126,5 +126,5 @@ def test_hopeless_words_are_given_up():
 def test_stopping_early_loses_next_to_no_words(bits, snr_db):
     link = link_of(bits, 2 / 3, 1000)
     soft = link.soft(snr_db)
-    errors = link.errors_in(_codes.ldpc_without_early_stop(bits, 2 / 3, 20).decode(soft))
+    errors = link.errors_in(_native.ldpc_without_early_stop(bits, 2 / 3, 20).decode(soft))
     assert 300 < link.errors_in(link.code.decode(soft)) <= errors + 5 < 900

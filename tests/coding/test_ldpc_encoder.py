@@ -6,7 +6,7 @@ import ldpc_model
 import numpy as np
 import py3gpp
 import pytest
-from gnuradio.pnc import _codes
+from gnuradio.pnc import _native
 from hypothesis import given
 from hypothesis import strategies as st
 from py3gpp.nrDLSCHInfo import getBGNInfo, getCBSInfo
@@ -16,7 +16,7 @@ RATES = [Fraction(rate) for rate in ["1/5", "1/4", "3/10", "1/3", "2/3", "0.67",
 
 
 def ldpc(bits, rate):
-    return _codes.Code(bits, _codes.Family.ldpc, float(rate))
+    return _native.Code(bits, _native.Family.ldpc, float(rate))
 
 
 def encode(word, rate):
@@ -44,7 +44,7 @@ def test_every_lifting_size_satisfies_its_parity_checks(base_graph):
     for lifting, most in longest.items():
         for bits in (most, max(12, most - lifting // 3)):
             block, word = ldpc_model.Block(base_graph, bits), rng.bytes(bits // 8 + 1)
-            coded = bits_of(_codes.encode_ldpc_block(base_graph, bits, len(block.buffer), word))
+            coded = bits_of(_native.encode_ldpc_block(base_graph, bits, len(block.buffer), word))
             assert np.array_equal(
                 coded[: bits - 2 * block.lifting], bits_of(word)[2 * block.lifting : bits]
             )
@@ -78,7 +78,7 @@ def test_coded_bits_match_py3gpp(bits, rate):
 @pytest.mark.parametrize("bits", [64, 192, 200, 288, 560, 568, 640])
 def test_a_short_word_sends_the_start_of_its_buffer(bits):
     block, word = ldpc_model.Block(2, bits), np.random.default_rng(bits).bytes(bits // 8)
-    buffer = bits_of(_codes.encode_ldpc_block(2, bits, len(block.buffer), word))
+    buffer = bits_of(_native.encode_ldpc_block(2, bits, len(block.buffer), word))
     assert block.failed_checks(bits_of(word), buffer[: len(block.buffer)]) == 0
     for rate in RATES:
         if ldpc_model.base_graph_for(bits, float(rate)) == 2:

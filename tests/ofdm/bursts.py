@@ -3,7 +3,7 @@
 
 import numpy as np
 from gnuradio import pnc
-from gnuradio.pnc import _ofdm
+from gnuradio.pnc import _native
 from stock_air import gaussian, random_symbols
 
 NET = pnc.Network()
@@ -11,7 +11,7 @@ NET = pnc.Network()
 
 def burst(frame, terminal, network=NET):
     symbols = random_symbols(network, frame, terminal)
-    return _ofdm.Modulator(network, terminal).modulate(frame, symbols)
+    return _native.Modulator(network, terminal).modulate(frame, symbols)
 
 
 def both(frame, network=NET):
@@ -20,7 +20,7 @@ def both(frame, network=NET):
 
 def receive(samples, network=NET):
     """`samples` is one antenna's, or has a row for each."""
-    return _ofdm.Receiver(network).push(samples, last=True)
+    return _native.Receiver(network).push(samples, last=True)
 
 
 def numbers(samples, network=NET):

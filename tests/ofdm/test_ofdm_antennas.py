@@ -6,7 +6,7 @@ import pytest
 from bursts import both, burst, noisy, numbers, reached_snr_db, receive, turning
 from commands import pnc_json
 from gnuradio import blocks, gr, pnc
-from gnuradio.pnc import _ofdm, ofdm
+from gnuradio.pnc import _native, ofdm
 from gnuradio.pnc.runtime.uplink import Uplink
 
 PAIR = pnc.Network(antennas=2)
@@ -49,7 +49,7 @@ def test_antenna_with_nothing_but_a_spur_does_not_outvote_the_other(subcarrier):
 
 def test_how_the_streams_are_cut_changes_nothing():
     rows = np.array([noisy(stream(30), -1, seed) for seed in range(2)])
-    receiver = _ofdm.Receiver(PAIR)
+    receiver = _native.Receiver(PAIR)
     cut = [f for piece in np.array_split(rows, 411, axis=1) for f in receiver.push(piece)]
     whole = receive(rows, PAIR)
     assert len(whole) > 15

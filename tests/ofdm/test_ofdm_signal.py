@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The transmitter against the layout in docs/ofdm.md, and the receiver against known channels."""
+"""The transmitter against the documented layout, and the receiver against known channels."""
 
 import itertools
 from pathlib import Path
@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from bursts import NET, both, burst, error_power, noisy, numbers, reached_snr_db, receive, turning
 from gnuradio import pnc
-from gnuradio.pnc import _ofdm, ofdm
+from gnuradio.pnc import _native, ofdm
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
@@ -153,7 +153,7 @@ def test_wandering_phases_are_followed():
 @given(cuts=st.lists(st.integers(0, 6000), max_size=12))
 def test_how_the_stream_is_cut_changes_nothing(cuts):
     samples = noisy(np.concatenate([both(frame) for frame in range(4)]), 10)
-    receiver = _ofdm.Receiver(NET)
+    receiver = _native.Receiver(NET)
     frames = [f for piece in np.split(samples, sorted(cuts)) for f in receiver.push(piece)]
     whole = receive(samples)
     assert len(frames) == len(whole) == 4

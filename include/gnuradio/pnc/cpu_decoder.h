@@ -15,7 +15,7 @@ struct ap_status {
     std::uint64_t reported_below = 0; ///< one past the highest frame that it has heard
 };
 
-/// The central unit, for any scheme. docs/blocks.md describes its message ports.
+/// The central unit, for any scheme. docs/reference/flowgraphs.md describes its message ports.
 /// It ends when every access point has said goodbye; with a deadline, every one that is left.
 class cpu_decoder : virtual public gr::block
 {

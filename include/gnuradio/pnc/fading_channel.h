@@ -6,7 +6,7 @@
 
 namespace gr::pnc {
 
-/// An input for each terminal and an output for each access point, in whole frames.
+/// An input for each terminal and an output for each antenna, in whole frames.
 /// Each frame's first sample has the tags pnc_frame, pnc_channel and pnc_noise.
 /// A terminal whose input has ended is silent, and has gain zero.
 class fading_channel : virtual public gr::block

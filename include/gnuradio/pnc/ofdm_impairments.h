@@ -3,7 +3,7 @@
 
 namespace gr::pnc {
 
-/// What simulated radios do to the OFDM waveform. Zero turns each off.
+/// What simulated radios do to the OFDM waveform. Zero turns an impairment off.
 struct ofdm_impairments {
     /// Access points are alternately this far slow and fast, in carrier and in sample clock.
     double clock_ppm = 0;

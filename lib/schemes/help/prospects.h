@@ -25,7 +25,7 @@ public:
         d_heard.resize(count);
         for (Eigen::Index i = 0; i < count; ++i) {
             const std::span<const posterior::value> row = row_of(i);
-            d_heard[i] = now.preview(row, {});
+            d_heard[i] = now.preview(row);
             for (Eigen::Index k = 0; k < terminals; ++k) {
                 d_rows_re(i, k) = row[k].real();
                 d_rows_im(i, k) = row[k].imag();

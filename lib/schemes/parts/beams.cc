@@ -114,7 +114,7 @@ std::vector<beam> beam_former::steer(std::span<const antenna_signal> antennas, t
         for_each_terminal(targets, [&](int terminal) {
             double sum = 0;
             for (std::size_t block = 0; block < d_filters.size(); ++block) {
-                sum += d_filters[block].preview(row(block, terminal), {});
+                sum += d_filters[block].preview(row(block, terminal));
             }
             best = std::max(best, { sum / double(d_filters.size()), terminal });
         });
@@ -131,7 +131,7 @@ void beam_former::aim(int terminal, beam& next)
     std::vector<posterior::value> direction(d_scales.size());
     for (std::size_t block = 0; block < d_filters.size(); ++block) {
         posterior& filter = d_filters[block];
-        filter.preview(row(block, terminal), {});
+        filter.preview(row(block, terminal));
         double length = 1e-300;
         for (const posterior::value part : filter.previewed()) {
             length += std::norm(part);

@@ -8,7 +8,7 @@ namespace gr::pnc {
 
 // How an access point's beams cross: the samples as the report's payload, and all else as its
 // signalling. Both are quantised in even steps, the samples along a trellis, and entropy-coded.
-// docs/backhaul.md has the bytes.
+// docs/reference/protocol.md has the bytes.
 //
 // A gain's error and a sample's both count as noise, but a gain serves a whole block of n symbols.
 // So the fewest bits give it a step that is finer by the root of n.

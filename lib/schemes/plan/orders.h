@@ -5,7 +5,7 @@
 
 namespace gr::pnc {
 
-/// An access point's part of a drop's plan. docs/backhaul.md has the bytes.
+/// An access point's part of a drop's plan. docs/reference/protocol.md has the bytes.
 struct beam_orders {
     double bits = 0;        ///< that its report may have beyond an empty one
     terminal_set own = 0;   ///< the terminals that it decodes, sends and subtracts

@@ -12,8 +12,6 @@
 namespace gr::pnc {
 namespace {
 
-constexpr decoding successive{ equation_choice::single_layers, true, true };
-
 struct sent_so_far {
     terminal_set packets = 0;
     std::vector<std::vector<sample>> weights; ///< of the beams, by block: [beam][antenna]
@@ -39,7 +37,7 @@ class planned_ap : public ap_half
 public:
     planned_ap(const scheme& settings, double avoidance, llr_tap tap)
         : d_net(settings.net()),
-          d_decoder(settings, successive, std::move(tap)),
+          d_decoder(settings, mmse_sic, std::move(tap)),
           d_canceller(d_net),
           d_antennas(d_net),
           d_chooser(d_net, avoidance),
@@ -189,7 +187,7 @@ public:
                   ? 0
                   : std::min(unsigned(tuning.rescues), unsigned(settings.receiver().max_rounds))),
           d_rule(settings.recipe().choose_bits),
-          d_decoder(settings, successive),
+          d_decoder(settings, mmse_sic),
           d_rescuer(d_net, tuning),
           d_stack(d_net)
     {

@@ -10,7 +10,7 @@ namespace {
 // A level is a number of so many bits, in steps from the lowest on. Zero stands for less.
 constexpr std::size_t level_bits = 5;
 constexpr unsigned highest_level = (1U << level_bits) - 1;
-constexpr double lowest_db = -45;
+constexpr double lowest_level_db = -45;
 constexpr double step_db = 3.5;
 // The span, which marks a message as a signal, with its own count.
 constexpr double bits_of_numbers = 8 * 4;
@@ -26,7 +26,7 @@ beam_orders read_levels(const network& net, std::span<const std::uint8_t> codes)
             level |= ((codes[bit / 8] >> (bit % 8)) & 1U) << i;
         }
         orders.levels[terminal] =
-            level == 0 ? 0 : std::pow(10.0F, float(lowest_db + step_db * level) / 10);
+            level == 0 ? 0 : std::pow(10.0F, float(lowest_level_db + step_db * level) / 10);
     }
     return orders;
 }
@@ -53,8 +53,7 @@ void signal_parts::decode(const network& net,
 {
     std::optional<frame_decoder>& decoder = d_decoders[xors ? 1 : 0];
     if (!decoder) {
-        decoder.emplace(d_settings, xors ? decoding{ equation_choice::any }
-                                         : decoding{ equation_choice::single_layers, true, true });
+        decoder.emplace(d_settings, xors ? decoding{ equation_choice::any } : mmse_sic);
     }
     decoder->run(std::array{ frame_decoder::job{ &net, frame, heard, &known, wanted } });
 }
@@ -77,8 +76,8 @@ beam_orders signal_parts::levels_of(std::span<const sample> rows, bytes& codes) 
         for (std::size_t i = terminal; i < rows.size(); i += terminals) {
             power += std::norm(rows[i]) * float(terminals) / float(rows.size());
         }
-        const auto level = unsigned(std::lround(
-            std::clamp<double>((10 * std::log10(power) - lowest_db) / step_db, 0, highest_level)));
+        const auto level = unsigned(std::lround(std::clamp<double>(
+            (10 * std::log10(power) - lowest_level_db) / step_db, 0, highest_level)));
         for (std::size_t i = 0, bit = terminal * level_bits; i < level_bits; ++i, ++bit) {
             codes[bit / 8] |= ((level >> i) & 1U) << (bit % 8);
         }

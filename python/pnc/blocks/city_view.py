@@ -53,10 +53,6 @@ class city_view(MessageBlock):
         timer.timeout.connect(self.widget.update)
         timer.start(_REFRESH_MS)
 
-    def stop(self) -> bool:
-        self._drain()
-        return True
-
     def _handle(self, message: Any) -> None:
         self._city.add(message)
 

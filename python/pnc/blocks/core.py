@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The C++ blocks, with their arguments checked. docs/blocks.md describes them all."""
+"""The C++ blocks, with their arguments checked. docs/reference/flowgraphs.md describes them all."""
 
 from typing import Any
 

@@ -32,6 +32,10 @@ class MessageBlock(Kept, gr.basic_block):
     def _publish(self, data: bytes) -> None:
         self.message_port_pub(self._port_out, _native.to_pdu(data))
 
+    def stop(self) -> bool:
+        self._drain()
+        return True
+
     def _drain(self) -> None:
         """For stop(): the news that a neighbour is done can overtake its last messages."""
         while not self.empty_p(self._port_in):

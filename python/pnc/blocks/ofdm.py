@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from .. import _native, _ofdm
+from .. import _native
 from ..phy.channel import Channel, as_channel
 from ..phy.scheme import Scheme
 from ..settings.checks import brief, check_seed, check_snr, instance, real_number, whole_number
@@ -34,10 +34,10 @@ class Impairments(Declared):
             gain_range_db=60,
         )
 
-    def _to_native(self) -> _ofdm.Impairments:
+    def _to_native(self) -> _native.Impairments:
         values = self._values()
         ratio = values.pop("frequency") / values["sample_rate"]
-        return _ofdm.Impairments(carrier_ratio=ratio, **values)
+        return _native.Impairments(carrier_ratio=ratio, **values)
 
 
 def _fading(network: Network, given: Channel, impairments: Impairments) -> _native.Fading:
@@ -53,8 +53,8 @@ def _warn_of_late_taps(given: Channel, impairments: Impairments) -> None:
     if given.fading == "none":
         return
     microseconds = 1e6 / impairments.sample_rate
-    last = _ofdm.last_tap(given.fading) * given.delay_spread_ns / 1000
-    late, prefix = impairments.misalignment * microseconds, _ofdm.PREFIX * microseconds
+    last = _native.last_tap(given.fading) * given.delay_spread_ns / 1000
+    late, prefix = impairments.misalignment * microseconds, _native.OFDM_PREFIX * microseconds
     if last + late > prefix:
         warnings.warn(
             f"the delay spread outruns the cyclic prefix of {prefix:.3g} us: the last tap of "
@@ -67,10 +67,10 @@ def _warn_of_late_taps(given: Channel, impairments: Impairments) -> None:
 
 def burst_samples(network: Network) -> int:
     """The length of one frame's burst."""
-    return _ofdm.burst_samples(instance("the network", network, Network))
+    return _native.burst_samples(instance("the network", network, Network))
 
 
-class transmitter(_ofdm.transmitter):
+class transmitter(_native.transmitter):
     """One terminal: a QAM source's frames in, OFDM bursts out."""
 
     def __init__(
@@ -92,14 +92,14 @@ class transmitter(_ofdm.transmitter):
         )
 
 
-class receiver(_ofdm.receiver):
+class receiver(_native.receiver):
     """One access point: each antenna's raw samples in, its tagged frames for the mapper out."""
 
     def __init__(self, network: Network) -> None:
         super().__init__(instance("the network", network, Network))
 
 
-class channel(_ofdm.channel):
+class channel(_native.channel):
     """Simulated radios: an input for each terminal's bursts, an output for each antenna."""
 
     def __init__(
@@ -154,7 +154,9 @@ class Ofdm(Waveform):
 
     def _air(self, network: Network, channel: Channel, snr_db: float, seed: int) -> _native.Air:
         fading = _fading(network, channel, self.impairments)
-        air = _ofdm.air(network, fading, snr_db, seed, self.impairments._to_native(), self.perfect)
+        air = _native.ofdm_air(
+            network, fading, snr_db, seed, self.impairments._to_native(), self.perfect
+        )
         _warn_of_late_taps(channel, self.impairments)
         return air
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._ofdm import Receiver, burst_samples
+from .._native import Receiver, burst_samples
 from ..files.recordings.formats import SampleFormat, Samples, all_formats
 from ..files.recordings.recording import Recording
 from ..settings.network import Network

@@ -20,6 +20,7 @@ _HEADINGS = (
     "Backhaul payload",
     "Backhaul in total",
 )
+_WIDEST = "100.00× the user bits"
 _FIGURES = "font-family: monospace; font-weight: bold"
 
 
@@ -33,6 +34,7 @@ class scoreboard(MessageBlock):
         self.widget = QtWidgets.QGroupBox(heading.replace("&", "&&"))
         self._labels = [QtWidgets.QLabel() for _ in range(len(_HEADINGS) + 2)]
         self._texts: Sequence[str] = [""] * len(self._labels)
+        self._has_grown = False
         self._lay_out()
         # Widgets belong to the GUI thread, so it fetches what the block's thread leaves.
         timer = QtCore.QTimer(self.widget)
@@ -44,6 +46,9 @@ class scoreboard(MessageBlock):
         form = QtWidgets.QFormLayout()
         for name, label in zip(_HEADINGS, figures, strict=True):
             label.setStyleSheet(_FIGURES)
+            # A window takes its size before the first figures come.
+            label.ensurePolished()
+            label.setMinimumWidth(label.fontMetrics().horizontalAdvance(_WIDEST))
             form.addRow(name, label)
         equations.setStyleSheet(_FIGURES)
         heading = QtWidgets.QLabel("Equations sent for the latest frame")
@@ -55,6 +60,7 @@ class scoreboard(MessageBlock):
             label.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Preferred)
             column.addWidget(label)
         column.addStretch()
+        column.addStrut(2 * figures[0].minimumWidth())
         row = QtWidgets.QHBoxLayout(self.widget)
         row.addLayout(form, 2)
         row.addLayout(column, 3)
@@ -78,3 +84,13 @@ class scoreboard(MessageBlock):
     def _refresh(self) -> None:
         for label, text in zip(self._labels, self._texts, strict=True):
             label.setText(text)
+        if self._texts[0] and not self._has_grown:
+            self._has_grown = True
+            QtCore.QTimer.singleShot(_REFRESH_MS, self._grow_window)
+
+    def _grow_window(self) -> None:
+        """GRC's window has scroll bars, and opens smaller than its contents."""
+        window = self.widget.window()
+        if area := window.findChild(QtWidgets.QScrollArea):
+            hidden = area.horizontalScrollBar().maximum(), area.verticalScrollBar().maximum()
+            window.resize(window.size() + QtCore.QSize(*hidden))

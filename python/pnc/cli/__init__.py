@@ -14,9 +14,11 @@ from typing import Any, NoReturn
 from .._native import __version__
 from ..files.home import bear_read_only_home
 from ..phy.custom.code import users_traceback
+from .options import SCHEME_HELP
 from .output import shown
 from .own_code import add_parameters, load_own_code
 from .scenario import options_of, with_scenario
+from .scheme_help import schemes_text
 
 _COMMANDS = {
     "uplink": "run the whole uplink as a flowgraph, on random data or on files",
@@ -39,6 +41,7 @@ _COMMANDS = {
 class _Parser(argparse.ArgumentParser):
     def __init__(self, prog: str, description: str) -> None:
         super().__init__(prog, description=description, allow_abbrev=False)
+        self.formatter_class = argparse.RawDescriptionHelpFormatter
         # Lets --snr -10:5:20 through; argparse would take it for an option.
         self._negative_number_matcher = re.compile(r"-(\.?\d|inf)")
 
@@ -69,8 +72,10 @@ def _parser(name: str) -> argparse.ArgumentParser:
         "--config", metavar="FILE.toml", help="options by their long names; the command line wins"
     )
     _module(name).add_arguments(parser)
-    if "scheme" in options_of(parser):
+    if scheme := options_of(parser).get("scheme"):
         add_parameters(parser)
+        if scheme.help == SCHEME_HELP:
+            parser.epilog = "\n\n".join(filter(None, (parser.epilog, schemes_text())))
     return parser
 
 

@@ -15,13 +15,13 @@ from ..files.channels.reader import read_sizes
 from ..files.positions import read_positions
 from ..phy.channel import Channel
 from ..phy.custom.code import as_design, codes_in, parameters_of, with_names
-from ..phy.scheme import SCHEMES, Scheme, resolve_table
+from ..phy.scheme import Scheme, resolve_table
 from ..settings.declared import BY_NAME, SET_BY_MCS, Owner, Setting, settings_of
 from ..settings.names import value_text
 from ..settings.network import Network
 from ..study.grid import MAX_VALUES
 
-SCHEME_HELP = f"{', '.join(SCHEMES)}; or FILE.py:NAME for your own (default: bmas)"
+SCHEME_HELP = "one of those listed below, or FILE.py:NAME for your own (default: bmas)"
 DEFAULT_SNR_DB = 20.0
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""CURVE key files. docs/trial.md gives the format."""
+"""CURVE key files. docs/reference/files.md gives the format."""
 
 import codecs
 import os

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from .. import _native
 from ..files.channels.reader import Given, read_drop_gains, read_given
 from ..files.positions import Positions, places_by_drop, positions_from, read_positions
+from ..files.results.measures import block_span
 from ..settings.checks import brief, numbers
 from ..settings.declared import BY_NAME
 from ..settings.network import Network
@@ -124,11 +125,14 @@ class Channel(Declared):
             warnings.warn(f"{self.coefficients}: {error}; they are left out", stacklevel=1)
         return trace
 
+    def _span(self, network: Network) -> int:
+        return block_span(network, self.pilots, self.coherence)
+
     def _pass_frames(self, network: Network) -> int:
         """The frames in which given coefficients come round once; 1 for random fading."""
         if not (trace := self._held_trace(network)):
             return 1
-        span = self.coherence - self.pilots if self.coherence > self.pilots else network.symbols
+        span = self._span(network)
         drops = trace.drops
         frames = math.ceil(len(trace.coefficients) / drops / math.ceil(network.symbols / span))
         return drops * (self.drop_frames if drops > 1 and self.drop_frames > 1 else frames)
@@ -194,7 +198,7 @@ class Channel(Declared):
                 )
         loaded = self._loaded(network)
         fading = loaded._to_native(network, failures)
-        if network.code == "convolutional" and 0 < self.coherence - self.pilots < network.symbols:
+        if network.code == "convolutional" and self._span(network) < network.symbols:
             warnings.warn(
                 "the convolutional code has no interleaver, so a codeword fails with its worst "
                 "block of fading; --code ldpc gains from the blocks instead",

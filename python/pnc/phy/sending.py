@@ -104,7 +104,7 @@ def draw(network: Network, frames: Any, snr_db: float, channel: Any = None, seed
     shape = len(chosen), network.aps, network.antennas
     given = as_channel(channel)
     model = given._to_flat(network)
-    span = given.coherence - given.pilots if given.coherence else network.symbols
+    span = given._span(network)
     places = network.symbols if span < network.symbols else 1
     check_size(*shape, network.symbols + 2 * network.terminals * places, 8)
     true_h, h, noise, z = _native.draw(network, model, check_snr(snr_db), check_seed(seed), chosen)

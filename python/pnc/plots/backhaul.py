@@ -10,7 +10,7 @@ from matplotlib.ticker import NullLocator
 from ..files.disk import StrPath
 from ..files.results.crossing import crossing
 from ..files.results.grouping import Curve
-from .page import is_one_axes, page
+from .page import BESIDE, is_one_axes, page
 from .styles import has_unlimited_backhaul, legends, panels_of, styles, title_of
 
 
@@ -83,7 +83,5 @@ def _draw(axes: Any, panel: list[Curve], texts: list[str], outage: float) -> Non
     axes.legend(
         [e[1] for e in drawn],
         [e[2] for e in drawn],
-        loc="center left",
-        bbox_to_anchor=(1, 0.5),
-        frameon=False,
+        **BESIDE,
     )

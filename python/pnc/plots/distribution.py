@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..files.disk import StrPath
 from ..files.results.point import Point
-from .page import is_one_axes, page
+from .page import BESIDE, is_one_axes, page
 from .styles import legends, panels_of, styles, styles_of, title_of
 
 _SIZE = (6.4, 3.6)
@@ -62,5 +62,4 @@ def _frame(axes: Any, title: str, label: str, is_own_figure: bool) -> None:
     axes.update_datalim([(0, 0)])
     axes.autoscale_view(scaley=False)
     axes.grid(color="0.88", linewidth=0.5)
-    beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False}
-    axes.legend(**beside if is_own_figure else {})
+    axes.legend(**BESIDE if is_own_figure else {})

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..files.disk import StrPath
 from ..settings.names import describe, limits_text
-from .page import literal, page
+from .page import BESIDE, literal, page
 
 _BLUE, _ORANGE, _GREEN, _RED = "#0072B2", "#E69F00", "#009E73", "#D7191C"
 
@@ -32,7 +32,7 @@ def plot_frame_map(frame: Any, path: StrPath | None, title: str | None, ax: Any)
             f"{frame.backhaul_payload:.2f}× as payload, {frame.backhaul_total:.2f}× in total",
             fontsize=9,
         )
-        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, labelspacing=0.9)
+        axes.legend(**BESIDE, labelspacing=0.9)
     return axes.figure
 
 

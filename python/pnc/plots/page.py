@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from ..files.disk import StrPath, check_writable, replacing
 from ..settings.checks import brief, instance
 
+BESIDE: Any = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False}
 _MAX_PANELS = 16
 _STYLE: Any = {
     "font.size": 9,

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..files.disk import StrPath
 from ..files.results.point import Point
-from .page import is_one_axes, page
+from .page import BESIDE, is_one_axes, page
 from .styles import legends, panels_of, styles, title_of
 
 
@@ -32,6 +32,5 @@ def plot_terminals(
             axes.set(title=title_of(panel, ""), xlabel="Terminal", ylabel="Packet loss")
             axes.xaxis.set_major_locator(MaxNLocator(integer=True))
             axes.grid(color="0.88", linewidth=0.5)
-            beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False}
-            axes.legend(**beside if ax is None else {})
+            axes.legend(**BESIDE if ax is None else {})
     return all_axes[0].figure

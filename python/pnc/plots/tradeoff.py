@@ -10,7 +10,7 @@ from ..files.results.grouping import Curve, split, varying
 from ..files.results.point import Point
 from ..settings.declared import LIMITS
 from .measures import draw_intervals, measured
-from .page import is_one_axes, page
+from .page import BESIDE, is_one_axes, page
 from .styles import has_unlimited_backhaul, legends, panels_of, styles, title_of
 
 
@@ -58,8 +58,7 @@ def plot_tradeoff(
             measure.frame(axes, every)
             _mark_loads(axes, list(map(load, every)), unit)
             heading = None if all(map(measure.shows, every)) else "Dotted: none lost; 95% interval"
-            beside = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "frameon": False}
-            axes.legend(title=heading, title_fontsize=7.5, **beside if ax is None else {})
+            axes.legend(title=heading, title_fontsize=7.5, **BESIDE if ax is None else {})
     return all_axes[0].figure
 
 

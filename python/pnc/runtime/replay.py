@@ -32,10 +32,6 @@ class Replay(_Reception):
         frequency: float | None = None,
     ) -> None:
         Ofdm()._check(scheme)
-        if len(recordings) != scheme.network.aps:
-            raise ValueError(
-                f"there are {len(recordings)} recordings for {scheme.network.aps} access points"
-            )
         for recording in recordings:
             check_antennas(recording, scheme.network)
         signal = signal_in(recordings, scheme.network, sample_rate, frequency)

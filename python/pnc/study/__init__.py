@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Outage studies: sweeps and their results."""
+"""Sweeps and their results, the formulas, and explaining one channel or frame."""

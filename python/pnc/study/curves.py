@@ -105,7 +105,7 @@ class Curves:
         ax: Any = None,
         labels: Any = None,
     ) -> Any:
-        """A measure against a setting: "outage", "packet_loss", "goodput" or "backhaul_total".
+        """A measure against a setting, such as "outage", "packet_loss" or "goodput".
 
         Unless `against` names the setting or parameter, it is the SNR, or with one SNR what varies.
         With `overlay`, all networks share one panel.

@@ -96,9 +96,6 @@ def sweep(
         rules = [_for_trace(rule, job.period(), frames is None) for job, _ in work]
         if checkpoint:
             swept = {name for name, value in settings.items() if is_many(value)}
-            swept |= {
-                n for n, v in points[0].settings.items() if any(p.settings[n] != v for p in points)
-            }
             checkpoint.admit(points, swept)
             confirm_own_code(checkpoint, curves, workers, lambda: show(points, 0))
             checkpoint.set_aside_outdated(points, lambda i, stored: rules[i].is_met(stored))

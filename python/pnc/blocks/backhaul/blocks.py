@@ -90,10 +90,6 @@ class backhaul_cpu(_End):
             self._pump.start()
         return True
 
-    def stop(self) -> bool:
-        self._drain()
-        return True
-
     def _arrived(self, parts: list[bytes]) -> None:
         route, data = parts
         connection = int.from_bytes(hashlib.blake2b(route, digest_size=8).digest(), "little") | 1

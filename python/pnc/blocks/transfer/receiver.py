@@ -53,10 +53,6 @@ class file_receiver(MessageBlock):
         """Forgets the files so far, and any frame below `first_frame` that is still to come."""
         self._files, self._failures, self._first_frame = {}, {}, first_frame
 
-    def stop(self) -> bool:
-        self._drain()
-        return True
-
     def _handle(self, message: Any) -> None:
         delivery = _native.to_delivery(self._network, message, self._first_frame)
         if delivery is None:

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a file transfer puts in packets and acknowledgements. docs/backhaul.md has the bytes."""
+"""What a file transfer puts in packets and acknowledgements.
+
+docs/reference/protocol.md has the bytes.
+"""
 
 import struct
 from dataclasses import dataclass

@@ -49,7 +49,7 @@ def read_channel(
 
     Given the `antennas` of each AP, the array is (frames, aps, antennas, terminals). APs or
     terminals left as None come from the file. Every problem raises a ValueError of one line that
-    names the file, the cause and the fix. docs/channel-files.md lists the accepted layouts.
+    names the file, the cause and the fix. docs/reference/files.md lists the accepted layouts.
     """
     with naming(path) as name:
         wanted = _wanted(aps, terminals, antennas)

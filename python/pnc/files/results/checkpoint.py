@@ -52,7 +52,7 @@ class Checkpoint:
     def admit(self, points: list[Point], swept: Collection[str] = ()) -> None:
         """Refuses a file that was made with other settings than these points have.
 
-        Settings may differ that are `swept` now, or that already vary in the file. Users'
+        Settings may differ that are `swept` now, or that vary here or in the file. Users'
         functions and parameters may differ as schemes do.
         """
         values = unrounded(self.points, points)
@@ -61,7 +61,7 @@ class Checkpoint:
         for point in stored:
             if not 1 <= point.edition <= edition_of(point):
                 self.refuse(f"edition {point.edition}, not {edition_of(point)}")
-        free = {"scheme", "snr_db", *_OF_A_SCHEME, *swept, *_varying(stored)}
+        free = {"scheme", "snr_db", *_OF_A_SCHEME, *swept, *_varying(stored), *_varying(points)}
         free |= {name for point in (*stored, *points) for name in point._own}
         for point in {point._key("snr_db"): point for point in points}.values() if stored else ():
             self._check_shared(stored[0], point, free)

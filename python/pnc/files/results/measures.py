@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ... import _ofdm
+from ... import _native
 from ...settings.network import Network
 
 
@@ -93,11 +93,16 @@ def ebn0_db(network: Network, snr_db: float) -> float:
     return snr_db - 10 * math.log10(network.user_bits / network.terminals / network.symbols)
 
 
+def block_span(network: Network, pilots: int, coherence: int) -> int:
+    """The data symbols of a block of fading."""
+    return min(coherence - pilots, network.symbols) if coherence > pilots else network.symbols
+
+
 def channel_uses(network: Network, pilots: int, is_ofdm: bool, coherence: int = 0) -> int:
     """What a frame takes on the air, with all that serves to estimate the channel."""
     if is_ofdm:
-        return _ofdm.burst_samples(network)
-    blocks: int = -(-network.symbols // (coherence - pilots)) if coherence else 1
+        return _native.burst_samples(network)
+    blocks: int = -(-network.symbols // block_span(network, pilots, coherence))
     return network.symbols + pilots * blocks
 
 

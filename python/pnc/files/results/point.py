@@ -57,7 +57,7 @@ class _Settings(dict[str, Any]):
 
 @dataclass(frozen=True, kw_only=True)
 class Point:
-    """A row of a sweep's results. docs/sweeps.md explains each field.
+    """A row of a sweep's results. docs/reference/results.md explains each field.
 
     Each setting that is a number or a choice is an attribute too, such as `aps` or `area`. So is
     each parameter of your own code.

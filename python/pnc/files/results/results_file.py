@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The CSV file of a sweep, which is also its checkpoint. docs/sweeps.md gives the columns."""
+"""The CSV file of a sweep, which is also its checkpoint.
+
+docs/reference/results.md gives the columns.
+"""
 
 import csv
 import io

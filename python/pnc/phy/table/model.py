@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A mapping table and its file. docs/mapping-table.md gives the format."""
+"""A mapping table and its file. docs/reference/files.md gives the format."""
 
 import hashlib
 import json

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the terminals and the central unit say to each other. docs/backhaul.md has the bytes."""
+"""What the terminals and the central unit say to each other.
+
+docs/reference/protocol.md has the bytes.
+"""
 
 import struct
 from dataclasses import astuple, dataclass

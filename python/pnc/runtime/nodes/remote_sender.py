@@ -47,7 +47,6 @@ class remote_sender(file_sender):
         self.bad_messages = 0
         self.acknowledged_at = self.answered_at = time.monotonic()
         self._saved: dict[int, str] = {}
-        self._network = network
         self._continuous = continuous
         self._transfer = secrets.randbits(64)
         self._epoch: int | None = None

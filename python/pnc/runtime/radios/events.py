@@ -30,10 +30,6 @@ class usrp_events(MessageBlock):
         self._drain()
         return self._burst_ended
 
-    def stop(self) -> bool:
-        self._drain()
-        return True
-
     def _handle(self, message: Any) -> None:
         fields = pmt.cdr(message)
         overflows = pmt.dict_ref(fields, pmt.intern("overflows"), pmt.from_uint64(0))

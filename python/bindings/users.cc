@@ -54,10 +54,6 @@ void fill(const network& net, const py::handle& message, user_message& content)
     content.payload = vector_of(payload);
     content.signalling = vector_of(signalling);
     content.numbers = numbers;
-    layer_span independent;
-    for (const layer_set& g : content.equations) {
-        require(independent.insert(g), "a message's equations must be independent, and none zero");
-    }
 }
 
 class rule_cpu : public cpu_half
@@ -270,7 +266,6 @@ void bind_users(py::module_& m)
         .def(py::init([](const network& net, std::uint64_t frame) {
             return known_words{ net, frame, {} };
         }))
-        .def("copy", [](const known_words& known) { return known; })
         .def_readonly("network", &known_words::net)
         .def_readonly("frame", &known_words::frame)
         .def("basis", &basis_of)

@@ -10,6 +10,8 @@ void bind_schemes(pybind11::module_& m);
 void bind_parts(pybind11::module_& m);
 void bind_users(pybind11::module_& m);
 void bind_blocks(pybind11::module_& m);
+void bind_codes(pybind11::module_& m);
+void bind_ofdm(pybind11::module_& m);
 } // namespace gr::pnc::bindings
 
 PYBIND11_MODULE(_native, m)
@@ -24,4 +26,6 @@ PYBIND11_MODULE(_native, m)
     bind_parts(m);
     bind_users(m);
     bind_blocks(m);
+    bind_codes(m);
+    bind_ofdm(m);
 }

@@ -96,10 +96,6 @@ void bind_nodes(py::module_& m)
     py::register_exception<malformed_message>(m, "MalformedMessage", PyExc_ValueError);
     py::class_<access_point>(m, "AccessPoint")
         .def(py::init<const scheme&, int>())
-        .def("announce",
-             [](access_point& ap, std::uint64_t frame, const py::bytes& facts) {
-                 return sole(ap.announce(frame, vector_of(facts)));
-             })
         .def("room", &access_point::room)
         .def(
             "report",

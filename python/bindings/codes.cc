@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The private module gnuradio.pnc._codes. python/pnc/_codes.pyi gives its types.
+// The channel codes on their own, for their tests and benchmarks.
 #include "algebra/require.h"
 #include "arrays.h"
 #include "coding/channel_code.h"
@@ -14,7 +14,9 @@ namespace {
 
 using guess_test = std::function<bool(std::size_t row, py::bytes word)>;
 
-void bind_code(py::module_& m)
+} // namespace
+
+void bind_codes(py::module_& m)
 {
     py::enum_<code_family>(m, "Family")
         .value("convolutional", code_family::convolutional)
@@ -84,7 +86,4 @@ void bind_code(py::module_& m)
     });
 }
 
-} // namespace
 } // namespace gr::pnc::bindings
-
-PYBIND11_MODULE(_codes, m) { gr::pnc::bindings::bind_code(m); }

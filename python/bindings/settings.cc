@@ -14,9 +14,9 @@ using places = std::vector<std::array<double, 3>>;
 py::dict traits_of(const scheme_recipe& recipe)
 {
     const scheme_traits& traits = recipe.traits;
-    return py::dict("chooses_rows"_a = traits.chooses_rows, "is_baseline"_a = traits.is_baseline,
-                    "sample_bits"_a = traits.sample_bits, "llr_bits"_a = traits.llr_bits,
-                    "scales"_a = traits.scales, "plans"_a = traits.plans);
+    return py::dict("is_baseline"_a = traits.is_baseline, "sample_bits"_a = traits.sample_bits,
+                    "llr_bits"_a = traits.llr_bits, "scales"_a = traits.scales,
+                    "plans"_a = traits.plans);
 }
 
 void bind_network(py::module_& m)

@@ -110,7 +110,15 @@ py::tuple draw(const network& net,
 std::vector<channel_state>
 channels_of(const network& net, const array<sample>& gains, const array<float>& noise, size_t frame)
 {
-    return channels_from(net, gains.data(frame), noise.data(frame), gains.shape(1), gains.shape(2));
+    std::vector<channel_state> channels;
+    for (py::ssize_t a = 0; a < gains.shape(1); ++a) {
+        const sample* own = gains.data(frame, a);
+        channels.push_back(
+            { noise.at(frame, a), { own, own + gains.shape(2) * gains.shape(3) }, {} });
+        require(channels.back().is_valid(net),
+                "the gains must be finite, and the noise zero or more");
+    }
+    return channels;
 }
 
 /// Rows that depend on each other cannot share a pass of the demapper.

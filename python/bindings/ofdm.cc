@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The private module gnuradio.pnc._ofdm. python/pnc/_ofdm.pyi gives its types.
+// The OFDM waveform's air for sweeps, and its signal path for tests.
 #include "algebra/require.h"
 #include "arrays.h"
 #include "channel/tdl_profiles.h"
@@ -34,9 +34,9 @@ void bind_simulation(py::module_& m)
     m.def("last_tap", [](const std::string& name) {
         return std::ranges::max(tdl_profile_named(name).taps, {}, &tdl_profile::tap::delay).delay;
     });
-    m.attr("PREFIX") = ofdm::prefix;
-    m.def("air", [](const network& net, std::shared_ptr<fading> channel, double snr_db,
-                    std::uint64_t seed, const ofdm_impairments& flaws, bool perfect) {
+    m.attr("OFDM_PREFIX") = ofdm::prefix;
+    m.def("ofdm_air", [](const network& net, std::shared_ptr<fading> channel, double snr_db,
+                         std::uint64_t seed, const ofdm_impairments& flaws, bool perfect) {
         return (perfect ? ofdm::make_perfect_air : ofdm::make_air)(net, std::move(channel), snr_db,
                                                                    seed, flaws);
     });
@@ -88,13 +88,12 @@ void bind_signal_path(py::module_& m)
 }
 
 } // namespace
-} // namespace gr::pnc::bindings
 
-PYBIND11_MODULE(_ofdm, m)
+void bind_ofdm(py::module_& m)
 {
-    using namespace gr::pnc::bindings;
-    py::module_::import("gnuradio.pnc._native");
     bind_simulation(m);
     bind_signal_path(m);
     bind_ofdm_blocks(m);
 }
+
+} // namespace gr::pnc::bindings
