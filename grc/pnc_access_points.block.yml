@@ -6,7 +6,7 @@ flags: [python]
 parameters:
 - {id: scheme, label: Scheme, dtype: raw, default: "@default scheme@", hide: part}
 - id: live
-  label: When the CPU lags
+  label: When the central unit lags
   dtype: enum
   default: 'False'
   options: ['False', 'True']
@@ -43,7 +43,7 @@ templates:
 documentation: |-
   All access points as one block: an AP mapper for each. Wire to_cpu and from_cpu straight to the CPU decoder.
 
-  When the CPU lags: a file or a simulation can wait; a radio cannot.
+  When the central unit lags: a file or a simulation can wait; a radio cannot.
   Inputs: a bundle carries all antennas on one wire. Give the fading channel a bundle as its outputs too.
 
 file_format: 1

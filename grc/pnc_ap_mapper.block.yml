@@ -7,7 +7,7 @@ parameters:
 - {id: scheme, label: Scheme, dtype: raw, default: "@default scheme@", hide: part}
 - {id: index, label: Access point, dtype: int, default: '0'}
 - id: live
-  label: When the CPU lags
+  label: When the central unit lags
   dtype: enum
   default: 'False'
   options: ['False', 'True']
@@ -39,6 +39,6 @@ documentation: |-
 
   llr (optional): ln P(0)/P(1) at each symbol of every equation that is demapped, with the tags pnc_frame and pnc_equation.
 
-  When the CPU lags: a file or a simulation can wait; a radio cannot.
+  When the central unit lags: a file or a simulation can wait; a radio cannot.
 
 file_format: 1

@@ -13,7 +13,7 @@ from gnuradio import pnc
 ROOT = Path(__file__).parents[1]
 PAGES = {
     page.name: "\n".join(blocks)
-    for page in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))
+    for page in (ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")))
     if (blocks := re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.M | re.S))
 }
 
@@ -44,6 +44,8 @@ def test_the_notebook_of_the_city_has_its_pages_python():
 
 def test_the_site_builds_and_has_every_public_name(tmp_path):
     run(tmp_path, "-m", "sphinx", "-W", "--keep-going", "-q", ROOT / "docs", "site")
-    reference = (tmp_path / "site/api.html").read_text("utf-8")
+    reference = (tmp_path / "site/reference/api.html").read_text("utf-8")
     for name in {*pnc.__all__, *(f"phy.{name}" for name in pnc.phy.__all__)} - {"SCHEMES"}:
         assert f'gnuradio.pnc.{name}"' in reference
+    assert "--drop-frames" in (tmp_path / "site/reference/commands.html").read_text("utf-8")
+    assert "PNC Fading Channel" in (tmp_path / "site/reference/flowgraphs.html").read_text("utf-8")

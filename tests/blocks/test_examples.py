@@ -98,8 +98,13 @@ def payloads(text):
 def test_the_live_view_shows_the_equations_of_the_state_it_is_steered_to(generated):
     text = watch(generated, "uplink_live", "AP 0: 0110 1001", STEER, looks=50)
     assert "1001 means a0 XOR b1" in text
-    ours, baseline = payloads(text)
-    assert ours < 2 < 6 < baseline
+    assert max(payloads(text)) < 1.1
+
+
+def test_the_live_view_opens_on_network_codings_gain(generated):
+    text = watch(generated, "uplink_live", "user bits", looks=50)
+    ours, baseline = map(float, re.findall(r"Outage, last 4 s \| ([\d.]+)%", text))
+    assert ours < 15 and baseline > 90
 
 
 def test_the_live_view_can_be_steered_with_three_terminals(tmp_path, capfd):
