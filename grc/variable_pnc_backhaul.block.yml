@@ -24,6 +24,6 @@ templates:
 documentation: |-
   Where the ends of the ZeroMQ backhaul meet. With * for the port, the CPU end takes a free one, and the AP ends in the same flowgraph find it.
 
-  Any address but loopback needs key files from pnc keygen: this node's secret key, and at the central unit the list of allowed public keys, at an AP the CPU's public key.
+  Any address but loopback needs key files from pnc keygen: this node's secret key, and at the central unit the list of allowed public keys, at an AP the central unit's public key.
 
 file_format: 1

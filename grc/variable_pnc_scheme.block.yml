@@ -37,7 +37,7 @@ templates:
 documentation: |-
   How the access points and the central unit cooperate. Give the same scheme to all of them.
 
-  bmas is the paper's. successive needs less SNR on the same backhaul, and hybrid less again on a little more. adaptive and planned are for large networks. The comp and mmse schemes are baselines, which forward soft values. docs/schemes.md compares them all.
+  bmas is the paper's. successive needs less SNR on the same backhaul, and adaptive less again on a little more. planned is for large networks. The comp and mmse schemes are baselines, which forward soft values. docs/schemes.md compares them all.
 
   Own: a rule or a whole scheme that you wrote in Python, in place of the menu's, such as /home/me/mine.py:first_ap.
   Mapping table: a file from "pnc table", for bmas. Left empty, the full table is built and cached. For 64QAM that takes half a minute, once, and this window waits for it.

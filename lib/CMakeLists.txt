@@ -8,7 +8,7 @@ target_include_directories(pnc-core PUBLIC
     . ${PROJECT_SOURCE_DIR}/include ${PNC_GENERATED_DIR}/include)
 target_link_libraries(pnc-core PUBLIC hwy::hwy ZLIB::ZLIB fftw3f::fftw3f PRIVATE Eigen3::Eigen)
 # The kernels keep vectors in arrays, which vectors of unknown length do not allow. Each target
-# takes as long to compile, and only processors from before 2009 stop at SSSE3.
+# takes as long to compile, so SSSE3 is left out, and what lacks SSE4 or AES gets scalar code.
 target_compile_definitions(pnc-core PRIVATE
     "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 target_compile_options(pnc-core PRIVATE -fno-math-errno

@@ -91,6 +91,6 @@ class scoreboard(MessageBlock):
     def _grow_window(self) -> None:
         """GRC's window has scroll bars, and opens smaller than its contents."""
         window = self.widget.window()
-        if area := window.findChild(QtWidgets.QScrollArea):
+        if isinstance(area := window.findChild(QtWidgets.QScrollArea), QtWidgets.QScrollArea):
             hidden = area.horizontalScrollBar().maximum(), area.verticalScrollBar().maximum()
             window.resize(window.size() + QtCore.QSize(*hidden))

@@ -19,6 +19,7 @@ _FAMILIES = {
     "Plan beams for each drop": "beams|planned",
     "Forward everything to an exact receiver": "comp",
     "Forward everything to an MMSE receiver": "mmse",
+    "Others": "",
 }
 
 
@@ -28,5 +29,5 @@ def schemes_text() -> str:
         names = [name for name in left if re.match(pattern, name)]
         left = [name for name in left if name not in names]
         listed = textwrap.wrap(", ".join(names), 74, break_on_hyphens=False)
-        lines += [f"  {title}:", *(f"    {line}" for line in listed)]
+        lines += [f"  {title}:", *(f"    {line}" for line in listed)] if names else []
     return "\n".join([*lines, "", textwrap.fill(_ADVICE, 78)])
