@@ -276,6 +276,7 @@ channel_state read_channel(wire_reader& in, const network& net, precision kind, 
     }
     const std::uint64_t tones = shape / 2;
     expect(tones >= 1 && tones <= net.symbols(), fault);
+    // NOLINTNEXTLINE(clang-analyzer-core.DivideZero): expect() throws
     const std::size_t blocks = shape % 2 == 0 ? 0 : (net.symbols() + tones - 1) / tones;
     expect(heard == 0 || is_coded || kind == precision::stepped || tones + blocks <= in.left(),
            "the message is cut short");

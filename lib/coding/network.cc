@@ -174,6 +174,7 @@ std::unique_ptr<channel_code> make_code(const network& net, int iterations, int 
 {
     code_choice choice = code_of(net, terminal);
     choice.iterations = iterations;
+    // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): it loses track of the unique_ptr
     return make_code(int(8 * net.word_bytes_of(terminal)), choice);
 }
 

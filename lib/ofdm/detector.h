@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/pnc/limits.h>
+
 #include "ofdm/numerology.h"
 
 #include <optional>

@@ -75,8 +75,10 @@ void bind_drop_rules(py::module_& m)
 {
     m.def("with_rules", &with_rules);
     m.def("set_drop_rules", [](fading& model, py::object powers, py::object pilots) {
-        model.set_rules({ channel_rule_of<double>(std::move(powers)),
-                          channel_rule_of<int>(std::move(pilots)) });
+        drop_rules rules;
+        rules.powers = channel_rule_of<double>(std::move(powers));
+        rules.pilots = channel_rule_of<int>(std::move(pilots));
+        model.set_rules(std::move(rules));
     });
 }
 
